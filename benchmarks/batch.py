@@ -26,7 +26,7 @@ def write_trees(folder, genes):
     """Run in a process of its own, so that this one's memory is not counted in its children's."""
     import random
 
-    from dendropy_hybrid._simulate import _contracted, _moved, _random_tree, plain_newick
+    from dendropy_hybrid._core.generators import _contracted, _moved, _random_tree, plain_newick
 
     rng = random.Random(SEED)
     species = _random_tree(TAXA, rng)

@@ -10,22 +10,25 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid import _schema
-from dendropy_hybrid._errors import HybridError, NotProvedError
+from dendropy_hybrid._support import import_hook as _import_hook
+from dendropy_hybrid._support.errors import HybridError, NotProvedError
 
 if TYPE_CHECKING:
-    from dendropy_hybrid._api import hybridization_number as hybridization_number
-    from dendropy_hybrid._api import hybridize as hybridize
-    from dendropy_hybrid._api import optimal_networks as optimal_networks
-    from dendropy_hybrid._api import rspr_distance as rspr_distance
-    from dendropy_hybrid._api import simulate as simulate
-    from dendropy_hybrid._api import verify as verify
+    from dendropy_hybrid._api.pair_results import Distance as Distance
+    from dendropy_hybrid._api.pair_results import OptimalNetworks as OptimalNetworks
+    from dendropy_hybrid._api.pair_results import Result as Result
+    from dendropy_hybrid._api.pairs import hybridization_number as hybridization_number
+    from dendropy_hybrid._api.pairs import hybridize as hybridize
+    from dendropy_hybrid._api.pairs import optimal_networks as optimal_networks
+    from dendropy_hybrid._api.pairs import rspr_distance as rspr_distance
+    from dendropy_hybrid._api.simulate import simulate as simulate
+    from dendropy_hybrid._api.verify import verify as verify
     from dendropy_hybrid._batch.row import Row as Row
     from dendropy_hybrid._batch.row import Summary as Summary
     from dendropy_hybrid._batch.run import Batch as Batch
     from dendropy_hybrid._batch.run import all_pairs as all_pairs
     from dendropy_hybrid._batch.run import batch as batch
-    from dendropy_hybrid._interrupt import Interrupted as Interrupted
+    from dendropy_hybrid._core.interrupt import Interrupted as Interrupted
     from dendropy_hybrid._io import read_trees as read_trees
     from dendropy_hybrid._network import Event as Event
     from dendropy_hybrid._network import Network as Network
@@ -37,23 +40,22 @@ if TYPE_CHECKING:
     from dendropy_hybrid._plugins import hookimpl as hookimpl
     from dendropy_hybrid._plugins import register_plugin as register_plugin
     from dendropy_hybrid._plugins import unregister_plugin as unregister_plugin
-    from dendropy_hybrid._result import Distance as Distance
-    from dendropy_hybrid._result import OptimalNetworks as OptimalNetworks
-    from dendropy_hybrid._result import Result as Result
 
 __version__ = "0.1.0"
 
 # Each module is imported when one of its names is first used, since most of them load numba.
 _MODULES = {
-    "_api": "hybridization_number hybridize optimal_networks rspr_distance simulate verify",
+    "_api.pair_results": "Distance OptimalNetworks Result",
+    "_api.pairs": "hybridization_number hybridize optimal_networks rspr_distance",
+    "_api.simulate": "simulate",
+    "_api.verify": "verify",
     "_batch.row": "Row Summary",
     "_batch.run": "Batch all_pairs batch",
-    "_interrupt": "Interrupted",
+    "_core.interrupt": "Interrupted",
     "_io": "read_trees",
     "_network": "Event Network read_network",
     "_plugins": "DfvsSolver MafSolver Method check_solver hookimpl register_plugin "
     "unregister_plugin",
-    "_result": "Distance OptimalNetworks Result",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -73,4 +75,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-_schema.register()
+_import_hook.register()

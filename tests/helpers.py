@@ -4,7 +4,7 @@ import math
 import random
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._simulate import plain_newick, simulate
+from dendropy_hybrid._core.generators import plain_newick, simulate
 
 CONTRACTIONS = [(p, q) for p in (0, 25, 50, 75) for q in (0, 25, 50, 75) if p or q]
 

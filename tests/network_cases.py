@@ -8,13 +8,12 @@ import helpers
 import reference
 from helpers import newicks, small_pair
 
-from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._api.options import settings_from
 from dendropy_hybrid._core.forest import ordered
 from dendropy_hybrid._core.tree import ints, restrict
 from dendropy_hybrid._io import as_raw, quote_label
-from dendropy_hybrid._network import build
-from dendropy_hybrid._prepare import prepare
-from dendropy_hybrid._settings import settings_from
+from dendropy_hybrid._network import network_of_forest
+from dendropy_hybrid._prepare import prepare_pair
 
 AWKWARD = [
     "Homo sapiens",
@@ -62,12 +61,12 @@ class Case(NamedTuple):
 def case_of(first, second, groups):
     """``groups`` are the names in each component, or a function of the pair that gives them."""
     raws = as_raw(first, "first"), as_raw(second, "second")
-    pair = prepare(*raws, settings_from({}).preparation, Budget())
+    pair = prepare_pair(*raws, settings_from({}).preparation)
     groups = groups(pair) if callable(groups) else groups
     number = {name: i for i, group in enumerate(groups) for name in group}
     component = ints([number[name] for name in pair.labels[: pair.shared]])
     component = ordered(*pair.restricted, component)
-    return Case([first, second], pair, component, build(pair, component))
+    return Case([first, second], pair, component, network_of_forest(pair, component))
 
 
 @cache

@@ -6,8 +6,10 @@ A generated tree is a name, or a list of trees. Nothing here uses the package's 
 import io
 import math
 
+from dendropy_hybrid._api.rerooting import root_at_best
+from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._io import as_raw, scan_trees
-from dendropy_hybrid._prepare import Options, prepare
+from dendropy_hybrid._prepare import Options, prepare_pair
 
 
 def load(content):
@@ -16,7 +18,10 @@ def load(content):
 
 
 def prepared(first, second, **options):
-    return prepare(as_raw(first, "first"), as_raw(second, "second"), Options(**options))
+    pair = prepare_pair(as_raw(first, "first"), as_raw(second, "second"), Options(**options))
+    if options.get("root") == "best":
+        root_at_best(pair, Budget())
+    return pair
 
 
 def random_tree(names, rng, widest=2):

@@ -14,7 +14,7 @@ from dendropy_hybrid import __version__
 from dendropy_hybrid._batch.driver import Outcome
 from dendropy_hybrid._batch.row import Row
 from dendropy_hybrid._batch.tasks import Task
-from dendropy_hybrid._errors import HybridError
+from dendropy_hybrid._support.errors import HybridError
 
 _CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-from dendropy_hybrid import _process
+from dendropy_hybrid._support import process
 
 if TYPE_CHECKING:
     from dendropy_hybrid._batch.driver import Outcome
@@ -92,7 +92,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
 def _start(job: bytes, parent: int, quiet: bool) -> None:
     global _job
     _job = job
-    _process.tune()
+    process.tune()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(OSError):
         os.dup2(2, 1)  # what a plugin prints must not land in the table

@@ -6,9 +6,9 @@ import tempfile
 
 import numpy as np
 
-from dendropy_hybrid import _tsv
 from dendropy_hybrid._batch.row import Row
-from dendropy_hybrid._output import PathLike, atomic_write, writing
+from dendropy_hybrid._support import tsv
+from dendropy_hybrid._support.output import PathLike, atomic_write, writing
 
 _MISSING = -1
 
@@ -26,18 +26,18 @@ class Matrix:
             self.file.write(np.int32(value).tobytes())
 
     def write(self, path: PathLike, names: list[str]) -> None:
-        size, cells = len(names), list(map(_tsv.text_cell, names))
+        size, cells = len(names), list(map(tsv.text_cell, names))
         index = np.arange(size)
         offset = index * (2 * size - index - 3) // 2 - 1  # (i, j) with i < j is at offset[i] + j
         with atomic_write(path) as output:
             self.file.flush()
             triangle = np.memmap(self.file, np.int32, "r")
-            output.write(_tsv.encoded_line(["tree", *cells]))
+            output.write(tsv.encoded_line(["tree", *cells]))
             for i, name in enumerate(cells):
                 left, right = triangle[offset[:i] + i], triangle[offset[i] + index[i + 1 :]]
                 values = [*left.tolist(), 0, *right.tolist()]
                 line = [name, *("NA" if value == _MISSING else str(value) for value in values)]
-                output.write(_tsv.encoded_line(line))
+                output.write(tsv.encoded_line(line))
 
     def close(self) -> None:
         self.file.close()

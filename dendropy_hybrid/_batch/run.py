@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 from typing import Any, Self, Unpack
 
+from dendropy_hybrid._api.options import SolveOptions, settings_from
 from dendropy_hybrid._batch import tasks as _tasks
 from dendropy_hybrid._batch.driver import Pool, in_order
 from dendropy_hybrid._batch.matrix import Matrix
@@ -16,11 +17,11 @@ from dendropy_hybrid._batch.row import Row, Summary
 from dendropy_hybrid._batch.table import COLUMNS, PAIR_COLUMNS, Table
 from dendropy_hybrid._batch.tasks import Input, Task
 from dendropy_hybrid._batch.work import Job, solve
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import as_raw
-from dendropy_hybrid._output import PathLike, check_outputs
 from dendropy_hybrid._prepare import check_alone
-from dendropy_hybrid._settings import SolveOptions, settings_from, whole_number
+from dendropy_hybrid._support.arguments import whole_number
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import PathLike, check_outputs
 
 
 def batch(

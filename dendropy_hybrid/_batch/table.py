@@ -7,11 +7,11 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
-from dendropy_hybrid import _tsv
 from dendropy_hybrid._batch.row import Row
 from dendropy_hybrid._batch.tasks import Task
-from dendropy_hybrid._errors import HybridError
-from dendropy_hybrid._output import PathLike, is_stream, writing
+from dendropy_hybrid._support import tsv
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import PathLike, is_stream, writing
 
 _NUMBERS = ("shared_taxa", "reticulations", "lower_bound")
 _RESULT = ("status", *_NUMBERS, "optimal", "message", "enewick", "moved")
@@ -25,18 +25,18 @@ _WORDS: dict[str, dict[str, Any]] = {
 
 def _cell(column: str, value: Any) -> str:
     if column == "moved":
-        return _tsv.names_cell(value)
+        return tsv.names_cell(value)
     if isinstance(value, str):
-        return _tsv.text_cell(value) if column != "enewick" else _tsv.marked(value)
+        return tsv.text_cell(value) if column != "enewick" else tsv.marked(value)
     return "" if value is None else str(value).lower()
 
 
 def _value(column: str, cell: str) -> Any:
     if column == "moved":
-        return _tsv.cell_names(cell)
+        return tsv.cell_names(cell)
     if column in _NUMBERS:
         return int(cell) if cell else None
-    return _WORDS[column][cell] if column in _WORDS else _tsv.cell_text(cell)
+    return _WORDS[column][cell] if column in _WORDS else tsv.cell_text(cell)
 
 
 class Table:
@@ -59,7 +59,7 @@ class Table:
             raise HybridError("--resume needs the table in a file: give it with -o FILE")
         if not os.path.exists(self.path):
             return
-        header = _tsv.encoded_line(self.columns)
+        header = tsv.encoded_line(self.columns)
         with writing(self.path), open(self.path, "rb") as file:
             start = file.read(len(header))
             if not header.startswith(start):
@@ -82,7 +82,7 @@ class Table:
 
     def _parsed(self, number: int, record: bytes) -> tuple[Row, str]:
         try:
-            cells = dict(zip(self.columns, _tsv.cells(record.decode()), strict=True))
+            cells = dict(zip(self.columns, tsv.cells(record.decode()), strict=True))
             key = cells.pop("key")
             return Row(**{column: _value(column, cell) for column, cell in cells.items()}), key
         except (ValueError, KeyError):
@@ -97,12 +97,12 @@ class Table:
 
     def add(self, row: Row, key: str) -> None:
         cells = [_cell(column, getattr(row, column)) for column in self.columns[:-1]]
-        self.write(_tsv.encoded_line([*cells, key]))
+        self.write(tsv.encoded_line([*cells, key]))
 
     def write(self, data: bytes) -> None:
         with writing(self.name):
             if not self.begun and not self.kept:
-                data = _tsv.encoded_line(self.columns) + data
+                data = tsv.encoded_line(self.columns) + data
             self.begun = True
             if self.path == "-":
                 print(data.decode(), end="", flush=True)

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from dendropy_hybrid._errors import HybridError
+from dendropy_hybrid._api.options import Settings
 from dendropy_hybrid._io import BadTree, RawTree, as_raw, is_path, scan_trees
-from dendropy_hybrid._output import writing
-from dendropy_hybrid._settings import Settings
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import writing
 
 AnyTree = RawTree | BadTree
 

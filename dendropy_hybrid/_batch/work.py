@@ -7,15 +7,15 @@ import functools
 import pickle
 from typing import Any, NamedTuple
 
-from dendropy_hybrid import _pipeline
+from dendropy_hybrid._api import pair_pipeline
+from dendropy_hybrid._api.options import Settings
 from dendropy_hybrid._batch.row import Row
 from dendropy_hybrid._batch.tasks import Task
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import RawTree, as_raw
 from dendropy_hybrid._prepare import NoSharedTaxa
-from dendropy_hybrid._settings import Settings
+from dendropy_hybrid._support.errors import HybridError
 
 _CHUNK_SECONDS = 0.5
 
@@ -63,7 +63,7 @@ def solve(job: Job, task: Task) -> Row:
     try:
         first = as_raw(job.reference if task.first is None else task.first.tree, "")
         second = as_raw(task.second.tree, "")
-        result = _pipeline.find_network(
+        result = pair_pipeline.find_network(
             first, second, job.settings, Budget(job.settings.time_limit)
         )
         enewick = result.enewick

@@ -11,10 +11,11 @@ from typing import Any
 
 import click
 
-from dendropy_hybrid import __version__, _process
-from dendropy_hybrid._cli import batch, pair, tools
+from dendropy_hybrid import __version__
+from dendropy_hybrid._cli import batch, pair, tools, verify
 from dendropy_hybrid._cli.terminal import Exit, prepare_streams, tell, warn
-from dendropy_hybrid._errors import HybridError, InternalError
+from dendropy_hybrid._support import process
+from dendropy_hybrid._support.errors import HybridError, InternalError
 
 _REPORT = "This is a bug; please report it with the input."
 
@@ -23,7 +24,7 @@ class _Program(click.Group):
     """Turns every way in which a command can end into a message and an exit status."""
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        _process.tune()
+        process.tune()
         # A job scheduler's signal then unwinds the run, which stops workers and removes drafts.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(Exit.TERMINATED))
         return super().__call__(*arguments, **keywords)
@@ -63,7 +64,7 @@ class _Program(click.Group):
 
 @click.group(
     cls=_Program,
-    commands=[pair.solve, pair.distance, batch.batch, pair.verify, tools.simulate, tools.methods],
+    commands=[pair.solve, pair.distance, batch.batch, verify.verify, tools.simulate, tools.methods],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="dendropy-hybrid")

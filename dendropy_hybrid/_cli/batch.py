@@ -13,8 +13,8 @@ import click
 
 from dendropy_hybrid._cli import options
 from dendropy_hybrid._cli.terminal import Exit, tell, warn
-from dendropy_hybrid._errors import HybridError
-from dendropy_hybrid._output import check_outputs
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import check_outputs
 
 if TYPE_CHECKING:
     from dendropy_hybrid._batch.row import Row

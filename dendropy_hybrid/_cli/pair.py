@@ -1,18 +1,14 @@
-"""The commands on one pair of trees: ``solve``, ``distance`` and ``verify``."""
+"""The commands on one pair of trees: ``solve`` and ``distance``."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from dendropy_hybrid._cli import options
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
-from dendropy_hybrid._errors import HybridError
-from dendropy_hybrid._output import atomic_write, check_outputs
-
-if TYPE_CHECKING:
-    from dendropy_hybrid._io import RawTree
+from dendropy_hybrid._support.output import atomic_write, check_outputs
 
 _DRAWN_QUICKLY = 500  # reticulations
 
@@ -51,9 +47,11 @@ def solve(
 
     Give one FILE with two trees, or two files with one each.
     """
-    from dendropy_hybrid import _network, _pipeline
-    from dendropy_hybrid._cli import report
-    from dendropy_hybrid._settings import settings_from
+    from dendropy_hybrid import _network
+    from dendropy_hybrid._api import pair_pipeline
+    from dendropy_hybrid._api.options import settings_from
+    from dendropy_hybrid._cli import pair_report as report
+    from dendropy_hybrid._cli.pick import two_trees
 
     bare = output == "-"
     if bare and as_json:
@@ -66,11 +64,11 @@ def solve(
         if figure is not None:
             _network.check_figure_path(figure)
     settings = settings_from(keywords)
-    first, second = _two_trees(file, file2, trees)
+    first, second = two_trees(file, file2, trees)
     with search("h", settings.time_limit) as budget:
-        result = _pipeline.find_network(first, second, settings, budget)
+        result = pair_pipeline.find_network(first, second, settings, budget)
         doubt = report.why_unproved(result, budget)
-        optima = None if limit is None else _pipeline.list_optima(result, limit, budget)
+        optima = None if limit is None else pair_pipeline.list_optima(result, limit, budget)
     warn(*result.warnings)
     try:
         if as_json:
@@ -109,14 +107,15 @@ def distance(
 
     This is a lower bound on the hybridization number, and most often equal to it.
     """
-    from dendropy_hybrid import _pipeline
-    from dendropy_hybrid._cli import report
-    from dendropy_hybrid._settings import settings_from
+    from dendropy_hybrid._api import pair_pipeline
+    from dendropy_hybrid._api.options import settings_from
+    from dendropy_hybrid._cli import pair_report as report
+    from dendropy_hybrid._cli.pick import two_trees
 
     settings = settings_from(keywords)
-    first, second = _two_trees(file, file2, trees)
+    first, second = two_trees(file, file2, trees)
     with search("distance", settings.time_limit) as budget:
-        result = _pipeline.find_distance(first, second, settings, budget)
+        result = pair_pipeline.find_distance(first, second, settings, budget)
     warn(*result.warnings)
     doubt = report.why_unproved(result, budget)
     if as_json:
@@ -126,52 +125,3 @@ def distance(
     else:
         show(report.heading("rSPR distance", result, first.where, second.where, doubt))
     return Exit.INTERRUPTED if budget.interrupted else Exit.OK
-
-
-@click.command(short_help="Does a network display two trees?")
-@click.argument("network")
-@options.two_trees
-@options.as_json
-@options.limit_and_preparation
-def verify(
-    network: str,
-    file: str,
-    file2: str | None,
-    trees: tuple[str, str] | None,
-    as_json: bool,
-    **keywords: Any,
-) -> Exit:
-    """Check that the network in the file NETWORK displays both trees. Exit with 1 if not.
-
-    Give the options for rooting, weak edges and taxa that the network was made with.
-    """
-    from dendropy_hybrid import _pipeline
-    from dendropy_hybrid._cli import report
-    from dendropy_hybrid._network import read_network
-    from dendropy_hybrid._settings import settings_from
-
-    settings = settings_from(keywords)
-    options.check_standard_input([network, file, file2])
-    graph = read_network(options.path(network))
-    first, second = _two_trees(file, file2, trees)
-    with search("h", settings.time_limit) as budget:
-        verdicts, warnings = _pipeline.check_display(graph, first, second, settings, budget)
-    warn(*warnings)
-    displayed = _pipeline.both_displayed(verdicts)
-    if as_json:
-        show_json(report.verdicts_as_dict(graph, displayed, verdicts))
-    else:
-        show(report.verdicts(graph, displayed, verdicts, first.where, second.where))
-    if budget.interrupted:
-        return Exit.INTERRUPTED
-    if displayed is None:
-        raise HybridError("time ran out before the network was decided; raise --time-limit")
-    return Exit.OK if displayed else Exit.NO
-
-
-def _two_trees(file: str, file2: str | None, wanted: tuple[str, str] | None) -> list[RawTree]:
-    from dendropy_hybrid._cli.pick import pick_trees
-
-    files = [file] if file2 is None else [file, file2]
-    options.check_standard_input(files)
-    return pick_trees(files, 2, wanted, "--trees I J")

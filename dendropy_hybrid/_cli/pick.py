@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from dendropy_hybrid._cli.options import check_standard_input
 from dendropy_hybrid._cli.terminal import warn
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import BadTree, RawTree, as_raw, scan_trees
 from dendropy_hybrid._io.raw import left_out
-from dendropy_hybrid._words import counted
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted
 
 _LISTED = 30
 
@@ -107,3 +108,9 @@ def _chosen(contents: _Contents, keys: Sequence[str]) -> list[RawTree]:
             raise contents.error(f"{fault}. {contents.held}:")
         chosen.append(as_raw(tree, key))
     return chosen
+
+
+def two_trees(file: str, file2: str | None, wanted: tuple[str, str] | None) -> list[RawTree]:
+    files = [file] if file2 is None else [file, file2]
+    check_standard_input(files)
+    return pick_trees(files, 2, wanted, "--trees I J")

@@ -15,8 +15,8 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._interrupt import interruptible
-from dendropy_hybrid._output import writing
+from dendropy_hybrid._core.interrupt import interruptible
+from dendropy_hybrid._support.output import writing
 
 if TYPE_CHECKING:
     from dendropy_hybrid._core.budget import Budget

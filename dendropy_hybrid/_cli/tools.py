@@ -8,7 +8,7 @@ import click
 
 from dendropy_hybrid._cli import options
 from dendropy_hybrid._cli.terminal import show, show_json
-from dendropy_hybrid._output import atomic_write, check_outputs
+from dendropy_hybrid._support.output import atomic_write, check_outputs
 
 
 @click.command(short_help="Two random trees, in Newick.")
@@ -26,13 +26,13 @@ from dendropy_hybrid._output import atomic_write, check_outputs
 @click.option("-o", "--output", default="-", metavar="FILE", help="Write the trees to a file.")
 def simulate(output: str, **keywords: Any) -> None:
     """Make a random tree, and a second one by random moves. Without --moves they are unrelated."""
-    from dendropy_hybrid import _api
+    from dendropy_hybrid._api.simulate import simulate as random_trees
 
     if output == "-":
-        show("\n".join(_api.simulate(**keywords)))
+        show("\n".join(random_trees(**keywords)))
         return
     check_outputs([output])
-    trees = _api.simulate(**keywords)
+    trees = random_trees(**keywords)
     with atomic_write(output) as file:
         file.writelines(f"{tree}\n".encode() for tree in trees)
 

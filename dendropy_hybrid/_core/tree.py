@@ -77,6 +77,26 @@ def keep_taxa(tree: Tree, kept: Flags) -> Tree:
     return restrict(tree, ints(np.where(kept, np.cumsum(kept) - 1, -1)))
 
 
+def on_common_taxa(first: Tree, second: Tree, taxa: int) -> list[tuple[Tree, Ints]] | None:
+    """`tidy` of each tree on the taxa that both have, numbered from 0. None if there are none."""
+    count = np.zeros(taxa + 1, np.int32)  # the last entry is that of the inner vertices
+    count[first.taxon] = 1
+    count[second.taxon] += 1
+    count[-1] = 0
+    if count.max() < 2:
+        return None
+    number = np.where(count == 2, np.cumsum(count == 2) - 1, -1)
+    return [tidy(tree.parent, number[tree.taxon]) for tree in (first, second)]
+
+
+def upward_path(parent: Ints, v: int) -> list[int]:
+    path = []
+    while v >= 0:
+        path.append(v)
+        v = int(parent[v])
+    return path
+
+
 def plant(tree: Tree) -> Tree:
     """Hang a leaf ρ, as taxon ``n``, beside the root of a tree on the taxa ``0 .. n-1``."""
     size = len(tree.parent)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.raw import Fault, Starved
+from dendropy_hybrid._support.errors import HybridError
 
 # Joining files leaves byte-order marks inside them, and old editors pad the end.
 BLANK = r"\s\ufeff\x00\x1a"

@@ -10,13 +10,13 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.cursor import Cursor
 from dendropy_hybrid._io.nexus import nexus_trees
 from dendropy_hybrid._io.objects import Roster, from_biopython, from_dendropy, to_dendropy
 from dendropy_hybrid._io.raw import BadTree, RawTree, left_out
 from dendropy_hybrid._io.statements import NEXUS_START, newick_trees
 from dendropy_hybrid._io.text import Source, encoding_warnings, read_text, source_name
+from dendropy_hybrid._support.errors import HybridError
 
 if TYPE_CHECKING:
     import dendropy

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, assemble, postorder
 from dendropy_hybrid._io.support import label_support
+from dendropy_hybrid._support.errors import HybridError
 
 Attributes = dict[str, str]
 

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import IO, Any
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import limits
+from dendropy_hybrid._support.errors import HybridError
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]
 

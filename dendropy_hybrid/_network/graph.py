@@ -8,7 +8,7 @@ import numpy as np
 
 from dendropy_hybrid._core.jit import lean_kernel
 from dendropy_hybrid._core.tree import Ints, ints
-from dendropy_hybrid._errors import InternalError
+from dendropy_hybrid._support.errors import InternalError
 
 
 class Graph(NamedTuple):

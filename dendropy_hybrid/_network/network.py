@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import load_networks
 from dendropy_hybrid._io.objects import from_dendropy
 from dendropy_hybrid._io.text import Source
-from dendropy_hybrid._network import convert, drawing
-from dendropy_hybrid._network.enewick import write_enewick
-from dendropy_hybrid._network.formats import check_network_path
+from dendropy_hybrid._network import drawing
+from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.formats import objects
+from dendropy_hybrid._network.formats.enewick import write_enewick
+from dendropy_hybrid._network.formats.files import check_network_path
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.taxa import Taxa
-from dendropy_hybrid._output import PathLike, atomic_write
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import PathLike, atomic_write
 
 if TYPE_CHECKING:
     import dendropy
@@ -38,9 +40,10 @@ class Network:
     second tree's. Two networks are equal if they differ only in the order of children.
     """
 
-    def __init__(self, graph: Graph, taxa: Taxa) -> None:
+    def __init__(self, graph: Graph, taxa: Taxa, choices: Choices | None = None) -> None:
         self._graph = graph
         self._taxa = taxa
+        self._choices = choices
 
     @classmethod
     def from_dendropy_tree(cls, tree: dendropy.Tree) -> Network:
@@ -49,7 +52,7 @@ class Network:
 
         if not isinstance(tree, dendropy.Tree):
             raise HybridError(f"expected a dendropy.Tree, not {type(tree).__name__}")
-        return cls(*convert.from_raw(from_dendropy(tree, "the DendroPy tree")))
+        return cls(*objects.from_raw(from_dendropy(tree, "the DendroPy tree")))
 
     @cached_property
     def enewick(self) -> str:
@@ -68,11 +71,11 @@ class Network:
 
     def as_dendropy_tree(self) -> dendropy.Tree:
         """The rooted tree of first parents, with the rest of the network in node annotations."""
-        return convert.as_dendropy(self._graph, self._taxa)
+        return objects.as_dendropy(self._graph, self._taxa)
 
     def as_biopython(self) -> Newick.Tree:
         """The tree of `as_dendropy_tree` for Bio.Phylo, with the annotations as comments."""
-        return convert.as_biopython(self._graph, self._taxa)
+        return objects.as_biopython(self._graph, self._taxa)
 
     def as_networkx(self) -> networkx.DiGraph:
         """The whole network, with root 0.
@@ -80,7 +83,7 @@ class Network:
         Leaves carry ``label``, and reticulations their tag as ``reticulation``. An edge into a
         reticulation carries ``tree``: 1 from its first parent and 2 from any other.
         """
-        return convert.as_networkx(self._graph, self._taxa)
+        return objects.as_networkx(self._graph, self._taxa)
 
     def write(self, path: PathLike) -> None:
         """Write eNewick (.nwk), NEXUS (.nex), NeXML (.nexml) or Graphviz (.dot), atomically."""
@@ -140,11 +143,11 @@ def read_network(text_or_path: Source) -> Network:
     if hasattr(text_or_path, "seed_node"):
         return Network.from_dendropy_tree(text_or_path)
     records = load_networks(text_or_path)
-    networks = [Network(*convert.from_raw(raw)) for raw in records if convert.is_network(raw)]
+    networks = [Network(*objects.from_raw(raw)) for raw in records if objects.is_network(raw)]
     if not networks:
         if len(records) > 1:
             raise HybridError(f"{records[0].source} holds {len(records)} trees and no network")
-        return Network(*convert.from_raw(records[0]))
+        return Network(*objects.from_raw(records[0]))
     if any(network != networks[0] for network in networks[1:]):
         several = f"{records[0].source} holds {len(networks)} networks; only the first is read"
         warnings.warn(several, stacklevel=2)

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     import dendropy
 
-    from dendropy_hybrid._prepare import Pair
+    from dendropy_hybrid._prepare import Study
 
 
 class Taxa(NamedTuple):
     labels: Sequence[str]
     objects: Sequence[Any] | None = None  # a `dendropy.Taxon` or None for each label
     namespace: Any = None  # that holds them
-    shared: int | None = None  # if known, how many of the first labels both trees have
+    shared: int | None = None  # if known, how many of the first labels every tree has
 
     @classmethod
-    def of(cls, pair: Pair) -> Taxa:
-        return cls(pair.labels, pair.namespace, pair.taxon_namespace, pair.shared)
+    def of(cls, study: Study) -> Taxa:
+        return cls(study.labels, study.taxon_objects, study.namespace, study.shared)
 
     def resolve(self, count: int | None = None) -> tuple[dendropy.TaxonNamespace, list[Any]]:
         """A namespace, and a `dendropy.Taxon` in it for each of the first ``count`` labels.

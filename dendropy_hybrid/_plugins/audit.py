@@ -18,12 +18,12 @@ from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._plugins.foreign import ask_for_feedback_set, ask_for_forest
 from dendropy_hybrid._plugins.hooks import Method
 from dendropy_hybrid._plugins.registry import Offer
-from dendropy_hybrid._solvers.approximate import approximate_forest
 from dendropy_hybrid._solvers.counting import cut_count
-from dendropy_hybrid._solvers.cyclekiller import Feedback, hasty_forest
 from dendropy_hybrid._solvers.dfvs import minimum_feedback_set
 from dendropy_hybrid._solvers.dfvs.digraph import Digraph
 from dendropy_hybrid._solvers.packing import acyclic_forest, agreement_forest
+from dendropy_hybrid._solvers.paper.approximate import approximate_forest
+from dendropy_hybrid._solvers.paper.cyclekiller import Feedback, hasty_forest
 
 _LEAST_SECONDS = 1.0  # beyond this, an audit takes no longer than the plugin did
 _ROUNDING = 1e-9  # of a ratio such as 4/3

@@ -10,14 +10,14 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
 from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Tree
-from dendropy_hybrid._errors import HybridError, InternalError
 from dendropy_hybrid._plugins.builtin import Native, is_staged
 from dendropy_hybrid._plugins.registry import Offer, Selection
 from dendropy_hybrid._solvers.counting import cut_count
+from dendropy_hybrid._support.errors import HybridError, InternalError
 
 if TYPE_CHECKING:
-    from dendropy_hybrid._solvers.cyclekiller import Feedback
     from dendropy_hybrid._solvers.dfvs.digraph import Digraph
+    from dendropy_hybrid._solvers.paper.cyclekiller import Feedback
 
 
 def run_method(
@@ -76,7 +76,7 @@ def _agreement_forest(
     offer: Offer, labels: Sequence[str], first: Tree, second: Tree, budget: Budget
 ) -> Solution:
     """A forest that may have cycles, with the solver's ratio unless it was cut short."""
-    from dendropy_hybrid._solvers.approximate import approximate_forest
+    from dendropy_hybrid._solvers.paper.approximate import approximate_forest
 
     if not isinstance(offer.solver.solve, Native):
         return _foreign_forest(offer, labels, first, second, budget)
@@ -90,7 +90,7 @@ def _agreement_forest(
 
 
 def _feedback_set(offer: Offer, graph: Digraph, budget: Budget) -> Feedback:
-    from dendropy_hybrid._solvers.cyclekiller import Feedback
+    from dendropy_hybrid._solvers.paper.cyclekiller import Feedback
 
     if not isinstance(offer.solver.solve, Native):
         from dendropy_hybrid._plugins.audit import audited_feedback_set

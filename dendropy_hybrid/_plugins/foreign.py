@@ -14,11 +14,11 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._plugins.hooks import Method
 from dendropy_hybrid._plugins.registry import Offer
 from dendropy_hybrid._solvers.dfvs.digraph import Digraph
+from dendropy_hybrid._support.errors import HybridError
 
 if TYPE_CHECKING:
     import dendropy

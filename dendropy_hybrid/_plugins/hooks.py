@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import pluggy
 
-from dendropy_hybrid._errors import HybridError
+from dendropy_hybrid._support.errors import HybridError
 
 PROJECT = "dendropy_hybrid"
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._plugins import builtin, hooks
 from dendropy_hybrid._plugins.hooks import HOOKS, PROJECT, DfvsSolver, MafSolver, Method, Solver
+from dendropy_hybrid._support.errors import HybridError
 
 NO_AUTOLOAD = "DENDROPY_HYBRID_DISABLE_PLUGIN_AUTOLOAD"
 

@@ -7,18 +7,18 @@ import random
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.generators import simulate
 from dendropy_hybrid._core.tree import Tree, ints
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io import quote_label
 from dendropy_hybrid._plugins.audit import broken_promise, own_forest
 from dendropy_hybrid._plugins.foreign import ask_for_feedback_set, ask_for_forest
 from dendropy_hybrid._plugins.hooks import HOOKS, DfvsSolver, Solver
 from dendropy_hybrid._plugins.registry import Offer
-from dendropy_hybrid._settings import whole_number
-from dendropy_hybrid._simulate import simulate
 from dendropy_hybrid._solvers.counting import cut_count
 from dendropy_hybrid._solvers.dfvs import minimum_feedback_set
 from dendropy_hybrid._solvers.dfvs.digraph import Digraph
+from dendropy_hybrid._support.arguments import whole_number
+from dendropy_hybrid._support.errors import HybridError
 
 _SECONDS = 60  # for each input
 _PLAIN_LABELS = list("abcdefghij")

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_edges
-from dendropy_hybrid._words import counted
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted
 
 
 def support_thresholds(drafts: Sequence[Draft], threshold: float) -> list[float]:
-    """The threshold for each tree. It is rescaled for one tree only if it suits the other."""
+    """The threshold for each tree. It is rescaled for one tree only if it suits another."""
     tops = [_top_support(draft.tree) for draft in drafts]
     wrong = [off_scale(draft.tree, threshold) for draft in drafts]
     suits_one = any(top > 0 and not off for top, off in zip(tops, wrong, strict=True))

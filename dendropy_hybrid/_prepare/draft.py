@@ -10,7 +10,7 @@ from dendropy_hybrid._io.raw import RawTree
 @dataclass(slots=True)
 class Draft:
     tree: RawTree
-    warnings: list[str]  # one list for both trees of a pair
+    warnings: list[str]  # one list for all trees
     steps: list[str] = field(default_factory=list)
     genes: list[str] | None = None  # the leaves' names as written, until the leaves are reordered
 

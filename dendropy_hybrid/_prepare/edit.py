@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dendropy_hybrid._core.tree import Flags, Floats, Ints, ints, tidy
+from dendropy_hybrid._core.tree import Flags, Floats, Ints, ints, tidy, upward_path
 from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._io.support import label_support
 
@@ -103,14 +103,6 @@ class Edit:
             lengths=None if old.lengths is None else self.lengths[origin],
             supports=None if old.supports is None else self.supports[origin],
         )
-
-
-def upward_path(parent: Ints, v: int) -> list[int]:
-    path = []
-    while v >= 0:
-        path.append(v)
-        v = int(parent[v])
-    return path
 
 
 def _sum(a: float, b: float) -> float:

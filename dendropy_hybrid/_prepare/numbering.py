@@ -1,74 +1,75 @@
-"""Give the taxa of two trees their numbers, the shared ones first."""
+"""Give the taxa their numbers, first those that every tree has."""
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
-from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
-from dendropy_hybrid._io.raw import RawTree
+from dendropy_hybrid._core.tree import Ints, ints
 from dendropy_hybrid._prepare import taxa
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_leaves
-from dendropy_hybrid._prepare.pair import Pair
-from dendropy_hybrid._words import counted
+from dendropy_hybrid._prepare.study import Pair, Study, numbered
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted
+
+S = TypeVar("S", bound=Study)
 
 
-def nothing_shared(drafts: list[Draft]) -> taxa.NoSharedTaxa:
-    first, second = (draft.tree for draft in drafts)
-    return taxa.no_shared_taxa((first.where, second.where), first.labels, second.labels)
+def matched(drafts: list[Draft]) -> tuple[list[str], list[Ints], list[str]]:
+    """The labels as they turn up, the place among them of each tree's leaves, and the warnings.
+
+    Raises `NoSharedTaxa` if there are several trees and no taxon is in two of them.
+    """
+    labels = list(drafts[0].tree.labels)
+    numbers = [np.arange(len(labels), dtype=np.int32)]
+    warnings, linked = [], len(drafts) == 1
+    for draft in drafts[1:]:
+        own = draft.tree.labels
+        places = taxa.match_labels(labels, own)
+        if warning := taxa.case_warning(labels, own, places):
+            warnings.append(warning)
+        numbers.append(ints(places))
+        new = np.flatnonzero(numbers[-1] < 0)
+        numbers[-1][new] = len(labels) + np.arange(len(new))
+        labels += [own[i] for i in new.tolist()]
+        linked = linked or len(new) < len(own)
+    if not linked:
+        first, second = drafts[0].tree, drafts[1].tree
+        raise taxa.no_shared_taxa((first.where, second.where), first.labels, second.labels)
+    return labels, numbers, list(dict.fromkeys(warnings))
 
 
-def paired(drafts: list[Draft], common_taxa: bool) -> Pair:
-    """Number the taxa, in the order of the first tree's leaves."""
-    labels, others = (draft.tree.labels for draft in drafts)
+@np.errstate(over="ignore", invalid="ignore")  # lengths may be infinite
+def number_taxa(kind: type[S], drafts: list[Draft], common_taxa: bool) -> S:
+    labels, numbers, about_case = matched(drafts)
     warnings = drafts[0].warnings
-    places = taxa.match_labels(labels, others)
-    if warning := taxa.case_warning(labels, others, places):
-        warnings.append(warning)
-    shared = len(places) - places.count(-1)
-    if not shared:
-        raise nothing_shared(drafts)
-    numbers = [np.arange(len(labels), dtype=np.int32), np.array(places, np.int32)]
-    only_first, only_second = [], []
-    if shared < max(len(labels), len(others)):
-        alone = numbers[1] < 0
-        in_second = np.zeros(len(labels), bool)
-        in_second[numbers[1][~alone]] = True
-        order = np.argsort(~in_second, kind="stable")
-        numbers[0] = ints(np.argsort(order))
-        numbers[1] = ints(np.where(alone, len(labels) + np.cumsum(alone) - 1, numbers[0][places]))
-        labels = [labels[i] for i in order.tolist()]
-        only_first = labels[shared:]
-        only_second = [label for label, place in zip(others, places, strict=True) if place < 0]
-        warnings.append(taxa.unshared_warning(only_first, only_second, left_out=common_taxa))
-    for side, draft in enumerate(drafts if common_taxa else ()):
-        if (dropped := numbers[side] >= shared).any():
-            draft.tree = without_leaves(draft.tree, dropped)
-            numbers[side] = numbers[side][~dropped]
-            count = counted(int(dropped.sum()), "taxon", "taxa")
-            draft.steps.append(f"left out {count} that the other tree lacks")
-    first, second = (numbered(d.tree, n) for d, n in zip(drafts, numbers, strict=True))
-    return Pair(
-        labels[:shared] if common_taxa else labels + only_second,
-        shared,
-        first,
-        second,
-        (on_shared(first, shared)[0], on_shared(second, shared)[0])
-        if only_first or only_second
-        else (first, second),
-        only_first,
-        only_second,
-        (drafts[0].tree, drafts[1].tree),
-        warnings,
-        (drafts[0].steps, drafts[1].steps),
-    )
-
-
-def numbered(tree: RawTree, numbers: Ints) -> Tree:
-    taxon = np.full(len(tree.parent), -1, np.int32)
-    taxon[tree.leaves] = numbers
-    return tidy(tree.parent, taxon)[0]
-
-
-def on_shared(tree: Tree, shared: int) -> tuple[Tree, Ints]:
-    return tidy(tree.parent, np.where(tree.taxon < shared, tree.taxon, -1))
+    warnings += about_case
+    shared = len(labels)
+    unshared: list[list[str]] = [[] for _ in drafts]
+    if any(len(own) < len(labels) for own in numbers):
+        holders = np.bincount(np.concatenate(numbers))
+        shared = int(np.count_nonzero(holders == len(drafts)))
+        order = np.argsort(holders < len(drafts), kind="stable")
+        labels, renamed = [labels[i] for i in order.tolist()], ints(np.argsort(order))
+        numbers = [renamed[own] for own in numbers]
+        unshared = [[labels[t] for t in own[own >= shared].tolist()] for own in numbers]
+        if kind is Pair:
+            warnings.append(taxa.unshared_warning(unshared[0], unshared[1], left_out=common_taxa))
+        else:
+            warnings += taxa.misspelling_warnings(labels, holders[order].tolist())
+    if common_taxa and shared < len(labels):
+        if not shared:
+            raise HybridError("no taxon is in every tree, so --common-taxa leaves none; omit it")
+        labels = labels[:shared]
+        lack = "the other tree lacks" if kind is Pair else "another tree lacks"
+        for index, draft in enumerate(drafts):
+            if (dropped := numbers[index] >= shared).any():
+                draft.tree = without_leaves(draft.tree, dropped)
+                numbers[index] = numbers[index][~dropped]
+                count = counted(int(dropped.sum()), "taxon", "taxa")
+                draft.steps.append(f"left out {count} that {lack}")
+    trees = [numbered(draft.tree, own) for draft, own in zip(drafts, numbers, strict=True)]
+    written, steps = [draft.tree for draft in drafts], [draft.steps for draft in drafts]
+    return kind(labels, shared, trees, written, unshared, warnings, steps)

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._prepare.species_table import checked_table, read_table
+from dendropy_hybrid._support.errors import HybridError
 
 ROOTS = ("as-written", "midpoint", "best")
 DUPLICATES = ("error", "prune")

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from dendropy_hybrid._core.tree import Flags, Ints, ints
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.labels import label_keys
 from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import Edit
 from dendropy_hybrid._prepare.taxa import likenesses, match_labels
-from dendropy_hybrid._words import listed
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import listed
 
 
 def warn_if_unrooted(draft: Draft, root: str) -> None:

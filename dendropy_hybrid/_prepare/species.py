@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_leaves
 from dendropy_hybrid._prepare.options import Options
-from dendropy_hybrid._words import counted, listed
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted, listed
 
 
 def name_species(drafts: Sequence[Draft], options: Options) -> None:
-    """Rename the leaves of both trees. A tree that is on species already stays as it is."""
+    """Rename the leaves of every tree. A tree that is on species already stays as it is."""
     labels = [draft.tree.labels for draft in drafts]
     found = [[species_of(label, options) for label in names] for names in labels]
     named = [
@@ -28,14 +28,19 @@ def name_species(drafts: Sequence[Draft], options: Options) -> None:
     option = "--species-pattern" if options.pattern else "--species-map"
     if not any(map(any, found)):
         hint = "" if options.pattern else "; its first column must hold the leaves' names"
-        drafts[0].warnings.append(f"{option} matches no leaf of either tree{hint}")
+        which = "either" if len(drafts) == 2 else "any"
+        drafts[0].warnings.append(f"{option} matches no leaf of {which} tree{hint}")
         return
+    holders = Counter(key for names in named for key in set(label_keys(names)))
     for side, draft in enumerate(drafts):
         # A pattern that cuts a gene's suffix would cut a species' epithet too.
-        other = set(label_keys(named[1 - side]))
+        own = set(label_keys(named[side]))
+        keys = own.union(label_keys(labels[side]))
+        other = {key for key in keys if holders[key] > (key in own)}
         fit_now, fit_then = (len(other.intersection(label_keys(x[side]))) for x in (labels, named))
         if not any(found[side]) or (options.pattern and fit_now > fit_then):
-            named[side] = labels[side]
+            holders.subtract(own)
+            holders.update(set(label_keys(labels[side])))
             continue
         unmapped = [
             label

@@ -7,9 +7,9 @@ import os
 import re
 from collections.abc import Iterable
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.labels import label_key
 from dendropy_hybrid._io.text import read_text, source_name
+from dendropy_hybrid._support.errors import HybridError
 
 _SPECIES_HEADER = re.compile(r"(species|taxon|organism)([ _]?(name|id))?", re.IGNORECASE)
 _GENE_HEADER = re.compile(r"(gene|leaf|tip|sequence|sample)s?([ _]?(name|id|label))?", re.I)

@@ -1,4 +1,4 @@
-"""Match the taxa of two trees by their names."""
+"""Match the taxa of trees by their names."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from dendropy_hybrid._errors import HybridError
 from dendropy_hybrid._io.labels import label_key, label_keys
-from dendropy_hybrid._words import counted, listed
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted, listed
 
 _MOST_COMPARED = 2000  # names of each tree that are searched for a likeness
 _CUT_LENGTH = 10  # PHYLIP cuts names to this
 
 
 class NoSharedTaxa(HybridError):
-    """The two trees have nothing to compare."""
+    """The trees have nothing to compare."""
 
 
 def match_labels(known: list[str], labels: list[str]) -> list[int]:
@@ -56,6 +56,16 @@ def unshared_warning(first: list[str], second: list[str], *, left_out: bool) -> 
     ]
     fate = "left out" if left_out else "kept in the network, which costs no reticulation"
     return f"{' and '.join(parts)}: {fate}{_alike(first, second)}"
+
+
+def misspelling_warnings(labels: list[str], holders: list[int]) -> list[str]:
+    """Among many trees taxa are often missing. Only a lone name like a common one is suspect."""
+    lone = [label for label, count in zip(labels, holders, strict=True) if count == 1]
+    common = [label for label, count in zip(labels, holders, strict=True) if count > 1]
+    alike = _alike(lone, common)
+    return (
+        [f"{counted(len(lone), 'taxon is', 'taxa are')} in one tree only{alike}"] if alike else []
+    )
 
 
 def no_shared_taxa(wheres: Sequence[str], first: list[str], second: list[str]) -> NoSharedTaxa:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dendropy_hybrid._core.tree import Ints
-from dendropy_hybrid._errors import HybridError
-from dendropy_hybrid._output import PathLike, atomic_write
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.output import PathLike, atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from dendropy_hybrid._core.tree import Floats, Ints, Tree, restrict
-from dendropy_hybrid._network.components import members
 from dendropy_hybrid._network.drawing.folding import Folds, caption, choose_folds
 from dendropy_hybrid._network.drawing.ordering import Ordering, facing_rows
 from dendropy_hybrid._network.drawing.sheet import (
@@ -22,7 +21,8 @@ from dendropy_hybrid._network.drawing.sheet import (
     elbow,
     text_width,
 )
-from dendropy_hybrid._network.glue import glue
+from dendropy_hybrid._network.forest.glue import glue
+from dendropy_hybrid._network.forest.trees import members
 from dendropy_hybrid._network.palette import FAINT, INK, UNSHARED, colours
 
 if TYPE_CHECKING:
@@ -77,8 +77,8 @@ def draw(pair: Pair, component: Ints, ax: Axes | None, fold: bool | None) -> Fig
 
 def _titles(pair: Pair) -> list[str]:
     """The trees' own names, or else those of their files, if that tells them apart."""
-    names = [raw.name for raw in pair.trees]
-    files = [PurePath(raw.source).stem if raw.number else "" for raw in pair.trees]
+    names = [raw.name for raw in pair.written]
+    files = [PurePath(raw.source).stem if raw.number else "" for raw in pair.written]
     for titles in (names, files):
         if titles[0] != titles[1] and all(0 < len(title) <= LONGEST_TITLE for title in titles):
             return [caption(titles, side, 1) for side in (0, 1)]

@@ -13,9 +13,9 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
 from dendropy_hybrid._core.tree import Flags, Ints, Tree
-from dendropy_hybrid._errors import InternalError
 from dendropy_hybrid._solvers.alternatives.oracle import Stopped
 from dendropy_hybrid._solvers.alternatives.search import Branch, Node, Search
+from dendropy_hybrid._support.errors import InternalError
 
 # Whether a taxon can stay in the root component, and whether it can leave it: in the forests
 # found (row 0), and in those that are not ruled out (row 1).

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from dendropy_hybrid._core.tree import Ints, ints
-from dendropy_hybrid._errors import InternalError
 from dendropy_hybrid._solvers.dfvs.digraph import Digraph
+from dendropy_hybrid._support.errors import InternalError
 
 _MOST_NEW_ARCS = 8  # that bypassing a passive node may add, so that the graph stays sparse
 

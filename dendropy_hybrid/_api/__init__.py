@@ -1,0 +1,1 @@
+"""The public functions, their options and results, and the pipelines behind them."""

@@ -1,0 +1,71 @@
+"""The options of a run, checked once before any tree is read."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypedDict
+
+from dendropy_hybrid._plugins import Selection, check_names
+from dendropy_hybrid._prepare import Options
+from dendropy_hybrid._support.arguments import number_within
+from dendropy_hybrid._support.errors import HybridError
+
+
+class PairOptions(TypedDict, total=False):
+    """The keywords of every function that takes two trees."""
+
+    time_limit: float | None
+    outgroup: str | Sequence[str] | None
+    root: str
+    min_support: float | None
+    min_length: float | None
+    common_taxa: bool
+    species_map: str | os.PathLike[str] | Mapping[str, str] | None
+    species_pattern: str | None
+    duplicates: str
+
+
+class SolveOptions(PairOptions, total=False):
+    """The keywords of every function that builds a network."""
+
+    method: str
+    maf_solver: str | None
+    dfvs_solver: str | None
+
+
+class Settings(NamedTuple):
+    solvers: Selection
+    time_limit: float
+    preparation: Options
+
+    def describe(self) -> dict[str, Any]:
+        """Everything that can change a result, as plain values."""
+        return {
+            "solvers": [offer.solver.name for offer in self.solvers],
+            "time_limit": self.time_limit,
+            **self.preparation.describe(),
+        }
+
+
+def settings_from(options: Mapping[str, Any], known: type = SolveOptions) -> Settings:
+    """Check ``options``, which may hold the keywords of ``known``."""
+    for name in options:
+        if name not in known.__annotations__:
+            choices = ", ".join(known.__annotations__)
+            raise UnknownOption(f"there is no option {name!r} here; choose from {choices}")
+    rest = dict(options)
+    solvers = check_names(
+        rest.pop("method", "auto"), rest.pop("maf_solver", None), rest.pop("dfvs_solver", None)
+    )
+    time_limit = rest.pop("time_limit", 60)
+    if time_limit is None:
+        time_limit = math.inf
+    if not number_within(time_limit, 0, math.inf):
+        raise HybridError(f"the time limit must be a number of seconds from 0, not {time_limit!r}")
+    return Settings(solvers, float(time_limit), Options(**rest))
+
+
+class UnknownOption(HybridError, TypeError):
+    """A keyword that the function does not take."""

@@ -1,0 +1,1 @@
+"""A network as text, as a file, and as other libraries' objects."""

@@ -1,0 +1,155 @@
+"""A network as an ordinary tree whose annotations hold the rest. See docs/networks.md.
+
+The *backbone* keeps every first parent. Its nodes are the taxa and the vertices where lineages of
+taxa part, so it has neither blank leaves nor nodes of one child, which tree libraries would drop.
+Every other vertex is named in the annotations of the node that it lies above or hangs from.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from dendropy_hybrid._core.tree import ints
+from dendropy_hybrid._network.formats.enewick import tag_order
+from dendropy_hybrid._network.graph import Graph, arrange
+from dendropy_hybrid._support.errors import HybridError
+
+FORMAT_KEY, FORMAT = "network_format", "1"
+COUNT_KEY = "reticulations"
+KEYS = ("reticulation", "other_parent", "vertex", "vertices_above", "vertices_aside")
+
+
+class Backbone(NamedTuple):
+    """A tree in postorder, with the annotations of those nodes that have any."""
+
+    parent: Sequence[int]
+    taxon: Sequence[int]
+    notes: Mapping[int, Mapping[str, str]]
+
+
+def to_backbone(graph: Graph) -> Backbone:
+    parent, taxon, tag = graph.parent.tolist(), graph.taxon.tolist(), graph.tag.tolist()
+    size = len(parent)
+    lineages = [0] * (size + 1)  # children with a taxon beneath; the last entry is index -1
+    host = [-1] * (size + 1)  # the node at or next beneath a vertex with a taxon beneath it
+    nodes: list[int] = []
+    for v in range(size):
+        if taxon[v] >= 0 or lineages[v] > 1:
+            host[v] = len(nodes)
+            nodes.append(v)
+        if host[v] >= 0:
+            lineages[parent[v]] += 1
+            host[parent[v]] = host[v]
+    aside = {v for v in range(size) if host[v] < 0}
+    hidden = [v for v in range(size) if tag[v] >= 0 and (v in aside or nodes[host[v]] != v)]
+    named = {parent[v] for v in aside}.union(hidden)
+    name = {v: f"v{i}" for i, v in enumerate(sorted(v for v in named if not tag[v]), 1)}
+    name.update((v, f"H{tag[v]}") for v in hidden if tag[v])
+    other_parents: dict[int, list[str]] = {}
+    for v in sorted(aside, reverse=True):
+        host[v] = host[parent[v]]
+        if tag[v] < 0:
+            other_parents.setdefault(-tag[v], []).insert(0, name[parent[v]])
+
+    lists: dict[int, dict[str, list[str]]] = {}
+
+    def note(v: int, key: str, value: str) -> None:
+        lists.setdefault(host[v], {}).setdefault(key, []).append(value)
+
+    for v in sorted(named, reverse=True):
+        if v in aside:
+            note(v, "vertices_aside", f"{name[v]}:{name[parent[v]]}")
+        else:
+            note(v, "vertex" if nodes[host[v]] == v else "vertices_above", name[v])
+        if tag[v]:
+            note(v, "reticulation", name[v])
+            note(v, "other_parent", "+".join(other_parents[tag[v]]))
+    node_parent = [-1] * len(nodes)
+    for v in range(size - 1):
+        if host[v] != host[parent[v]]:
+            node_parent[host[v]] = host[parent[v]]
+    notes = {
+        node: {key: "/".join(values[key]) for key in KEYS if key in values}
+        for node, values in lists.items()
+    }
+    stubs = sum(map(len, other_parents.values()))
+    notes.setdefault(len(nodes) - 1, {}).update({FORMAT_KEY: FORMAT, COUNT_KEY: str(stubs)})
+    return Backbone(node_parent, [taxon[v] for v in nodes], notes)
+
+
+def is_annotated(notes: Mapping[int, Mapping[str, str]]) -> bool:
+    return any(FORMAT_KEY in values or "other_parent" in values for values in notes.values())
+
+
+def from_backbone(backbone: Backbone) -> Graph:
+    """The inverse of `to_backbone`. The annotations may have been damaged since."""
+    parent, taxon = list(backbone.parent), list(backbone.taxon)
+    vertex: dict[str, int] = {}
+    aside: list[tuple[str, str]] = []
+    other_parents: dict[str, list[str]] = {}
+
+    def add(above: int) -> int:
+        parent.append(above)
+        taxon.append(-1)
+        return len(parent) - 1
+
+    def define(name: str, v: int) -> None:
+        if vertex.setdefault(name, v) != v:
+            raise damaged(f"two vertices are named {name}")
+
+    def find(name: str) -> int:
+        if name not in vertex:
+            raise damaged(f"no node holds the vertex {name!r}")
+        return vertex[name]
+
+    stated = None
+    for node, notes in sorted(backbone.notes.items()):
+        if FORMAT_KEY in notes:
+            stated = notes.get(COUNT_KEY)
+        if notes.get(FORMAT_KEY, FORMAT) != FORMAT:
+            raise HybridError(
+                f"the tree's annotations are in network format {notes[FORMAT_KEY]}, and this "
+                f"release reads format {FORMAT}; upgrade dendropy-hybrid"
+            )
+        values = {key: notes[key].split("/") if key in notes else [] for key in KEYS}
+        for name in values["vertex"]:
+            define(name, node)
+        for name in values["vertices_above"]:
+            parent[node] = add(parent[node])
+            define(name, parent[node])
+        for item in values["vertices_aside"]:
+            name, _, above = item.partition(":")
+            define(name, add(-1))
+            aside.append((name, above))
+        if len(values["reticulation"]) != len(values["other_parent"]):
+            raise damaged("a node's reticulation and other_parent do not match")
+        for name, others in zip(values["reticulation"], values["other_parent"], strict=True):
+            other_parents[name] = others.split("+")
+    for name, above in aside:
+        parent[find(name)] = find(above)
+    tags = {}
+    for number, name in enumerate(sorted(other_parents, key=tag_order), 1):
+        tags[find(name)] = number
+        tags.update((add(find(other)), -number) for other in other_parents[name])
+    found = sum(map(len, other_parents.values()))
+    if stated not in (None, str(found)):
+        raise damaged(f"they hold {found} of its {stated} reticulations")
+
+    children = [0] * (len(parent) + 1)
+    for above_vertex in parent:
+        children[above_vertex] += 1
+    for name, v in vertex.items():
+        if taxon[v] >= 0 or children[v] == 0 or (v in tags and children[v] > 1):
+            raise damaged(f"the vertex {name} has {children[v]} children")
+    graph = arrange(ints(parent), ints(taxon), ints([tags.get(v, 0) for v in range(len(parent))]))
+    if len(graph.parent) < len(parent) or graph.upward_order() is None:
+        raise damaged("its edges form a cycle")
+    return graph
+
+
+def damaged(cause: str) -> HybridError:
+    return HybridError(
+        f"the tree's annotations do not describe a network: {cause}. "
+        "Pruning or rerooting breaks them; use the tree as as_dendropy_tree() gave it."
+    )

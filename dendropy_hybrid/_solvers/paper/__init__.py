@@ -1,0 +1,1 @@
+"""The methods of van Iersel, Kelk, Lekić and Scornavacca (2014)."""

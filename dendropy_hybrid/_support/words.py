@@ -1,0 +1,19 @@
+"""Names and numbers as messages give them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def plain_count(count: int, noun: str) -> str:
+    """For results, which scripts read: without a thousands separator."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
