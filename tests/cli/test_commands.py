@@ -9,10 +9,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from dendropy_hybrid._cli.report import why_unproved
 from processes import COMMAND, cues, running
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._cli.pair_report import why_unproved
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._support.errors import InternalError
 from dendropy_hybrid._support.output import check_outputs
