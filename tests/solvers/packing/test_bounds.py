@@ -33,6 +33,13 @@ def narrow(problem):
     return relaxed
 
 
+def bitless(problem):
+    """Treats every child as it does those of a polytomy that has run out of bits."""
+    relaxed = SoftRelaxation(problem)
+    relaxed.space.vertex["bit"] = 0
+    return relaxed
+
+
 @cache
 def case(seed, soft):
     """A planted pair and its most pairs: by brute force if it is small, else by TerminusEst."""
@@ -46,7 +53,7 @@ def case(seed, soft):
     return [plant(tree) for tree in trees], taxa - h
 
 
-@pytest.mark.parametrize("relax", [binary, SoftRelaxation, narrow])
+@pytest.mark.parametrize("relax", [binary, SoftRelaxation, narrow, bitless])
 @pytest.mark.parametrize("memory", [10**9, 0])
 def test_no_branch_loses_the_best_forest(relax, memory, monkeypatch):
     monkeypatch.setattr(branching, "_MOST_NODE_BYTES", memory)

@@ -222,3 +222,9 @@ def test_reported_bounds_hold_and_close(solve):
         answer = solve(*trees, Budget(60, lambda *both, to=reports: to.append(both))).lower_bound
         assert all(lower <= answer <= upper for lower, upper in reports), seed
         assert reports[-1] == (answer, answer), seed
+
+
+@pytest.mark.parametrize("h", [103, 104])
+def test_a_polytomy_with_more_children_than_bits(h, shared_data):
+    texts = (shared_data / "hard" / f"wide_polytomy_{h}.nwk").read_text().split()
+    assert dh.hybridization_number(*texts) == dh.hybridization_number(*texts[::-1]) == h

@@ -208,13 +208,15 @@ def _gather(space: Space, u: int, v: int, base: int, depth: int, placed: int, st
         new = block[size]
         new.mask1, new.place, new.kind = vertex[new.child].bit, -1, new.child
         size += 1
-    mixed = False
+    # A label may stand for blocks from other children than its own, but each of those takes every
+    # edge in its mask. So only a bit that all labels have shows that no two blocks fit.
+    shared = -1
     for b in range(size):
         new = block[b]
         if new.child >= 0:
             new.gain -= _toll(space, wide(new.child), v)
-        mixed = mixed or new.child < 0 or new.child != block[0].child
-    return size if mixed and block[0].kind != block[size - 1].kind else 0
+        shared &= new.mask1
+    return size if shared == 0 and block[0].kind != block[size - 1].kind else 0
 
 
 @subroutine
