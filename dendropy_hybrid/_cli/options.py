@@ -20,6 +20,10 @@ def _together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+def _joined(_context: click.Context, _option: click.Parameter, given: Sequence[str]) -> str | None:
+    return ",".join(given) if given else None
+
+
 two_trees = _together(
     click.argument("file"),
     click.argument("file2", required=False),
@@ -29,6 +33,14 @@ two_trees = _together(
         metavar="I J",
         help="Pick two trees by name, or by position from 1 across the files.",
     ),
+)
+
+pick = click.option(
+    "--pick",
+    multiple=True,
+    callback=_joined,
+    metavar="LIST",
+    help="Only these trees: names, positions from 1 and ranges, as 1-5,9,rbcL.",
 )
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -58,20 +70,20 @@ limit_and_preparation = _together(
         type=float,
         default=60,
         metavar="S",
-        help="Seconds for a pair, 60 by default, or inf. Then the best so far, with its bound.",
+        help="Seconds for a search, 60 by default, or inf. Then the best so far, with its bound.",
     ),
     click.option(
         "--outgroup",
         multiple=True,
-        callback=lambda _context, _option, given: ",".join(given) if given else None,
+        callback=_joined,
         metavar="A[,B...]",
-        help="Root both trees on these taxa.",
+        help="Root the trees on these taxa.",
     ),
     click.option(
         "--root",
         type=click.Choice(["as-written", "midpoint", "best"]),
         default="as-written",
-        help="best keeps the first tree's root and roots the second where it fits best.",
+        help="best keeps the first tree's root and roots each other where it fits best.",
     ),
     click.option(
         "--min-support", type=float, metavar="X", help="Contract edges with support below X."
@@ -79,7 +91,7 @@ limit_and_preparation = _together(
     click.option(
         "--min-length", type=float, metavar="X", help="Contract inner edges shorter than X."
     ),
-    click.option("--common-taxa", is_flag=True, help="Leave out taxa that only one tree has."),
+    click.option("--common-taxa", is_flag=True, help="Leave out taxa that some tree lacks."),
     click.option("--species-map", metavar="FILE", help="A table of gene names and species."),
     click.option(
         "--species-pattern",

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from dendropy_hybrid._cli.options import check_standard_input
 from dendropy_hybrid._cli.terminal import warn
-from dendropy_hybrid._io import BadTree, RawTree, as_raw, scan_trees
+from dendropy_hybrid._io import BadTree, RawTree, as_raw, picked, scan_trees
 from dendropy_hybrid._io.raw import left_out
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted
 
 _LISTED = 30
+_FOR_ALL = "For one network of all the trees, use `dendropy-hybrid network`."
 
 
 class _Contents:
@@ -69,7 +70,8 @@ def _only(contents: _Contents, count: int, option: str) -> list[RawTree]:
         elif not (tree.is_network or tree.is_gap):
             raise HybridError(tree.message)
     if len(trees) > count:
-        raise contents.error(f"{contents.held}. Choose by name or position with {option}:")
+        error = contents.error(f"{contents.held}. Choose by name or position with {option}:")
+        raise HybridError(f"{error}\n{_FOR_ALL}") if count == 2 else error
     if len(trees) < count:
         advice = "Give one file with two trees, or two files with one each."
         raise HybridError(
@@ -114,3 +116,11 @@ def two_trees(file: str, file2: str | None, wanted: tuple[str, str] | None) -> l
     files = [file] if file2 is None else [file, file2]
     check_standard_input(files)
     return pick_trees(files, 2, wanted, "--trees I J")
+
+
+def many_trees(files: Sequence[str], pick: str | None) -> list[RawTree]:
+    """All trees of the files, or those of ``--pick``."""
+    check_standard_input(files)
+    trees, warnings = picked((tree for file in files for tree in scan_trees(file)), pick)
+    warn(*warnings)
+    return trees

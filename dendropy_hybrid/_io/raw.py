@@ -43,6 +43,7 @@ class RawTree:
     name: str = ""
     source: str = ""
     number: int = 0  # the position in its file, from 1
+    listed_as: str = ""  # its name in results, once it is picked from among others
     tags: dict[int, str] = field(default_factory=dict)  # "H1" at each occurrence of #H1
     annotations: dict[int, dict[str, str]] = field(default_factory=dict)  # -1 is the tree itself
     warnings: tuple[str, ...] = ()

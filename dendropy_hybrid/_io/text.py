@@ -19,6 +19,7 @@ from dendropy_hybrid._support.errors import HybridError
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 CHUNK = 1 << 16
+NO_FILES = _STANDARD_INPUT, _OPEN_FILE = "standard input", "the open file"
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,12 +57,12 @@ def encoding_warnings(labels: list[str]) -> tuple[str, ...]:
 
 def source_name(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
-        return "standard input" if source == "-" else os.fspath(source)
+        return _STANDARD_INPUT if source == "-" else os.fspath(source)
     # DendroPy's trees have a `read` of their own.
     if not hasattr(source, "read") or hasattr(source, "taxon_namespace"):
         raise HybridError(f"expected a path or an open file, not {type(source).__name__}")
     name = getattr(source, "name", None)
-    return name if isinstance(name, str) else "the open file"
+    return name if isinstance(name, str) else _OPEN_FILE
 
 
 def read_text(source: Source) -> Iterator[str]:
