@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import helpers
+import numpy as np
 import reference
 from helpers import newicks, small_pair
 
@@ -12,7 +13,10 @@ from dendropy_hybrid._api.options import settings_from
 from dendropy_hybrid._core.forest import ordered
 from dendropy_hybrid._core.tree import ints, restrict
 from dendropy_hybrid._io import as_raw, quote_label
-from dendropy_hybrid._network import network_of_forest
+from dendropy_hybrid._network import Network, network_of_forest
+from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.graph import arrange, without_passing_vertices
+from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._prepare import prepare_pair
 
 AWKWARD = [
@@ -106,3 +110,65 @@ def ladder_case(names, moved):
     gone = [names[i] for i in moved]
     rest = [name for name in names if name not in gone]
     return case_of(ladder(names), ladder(rest + gone), [rest, *([name] for name in gone)])
+
+
+@cache
+def many_case(seed, taxa=7, reticulations=8, trees=9):
+    """A network of any shape, with the choices of random trees that may lack some taxa.
+
+    Returns it, and the numbers of each tree's taxa.
+    """
+    rng = random.Random(seed)
+    parents, age = {}, dict.fromkeys(range(taxa), 0.0)
+    lineages = list(range(taxa))
+    while len(lineages) > 1:
+        rng.shuffle(lineages)
+        v = len(age)
+        age[v] = float(v - taxa + 1)
+        parents[lineages.pop()], parents[lineages.pop()] = [v], [v]
+        lineages.append(v)
+    root = len(age)
+    parents[lineages[0]], age[root] = [root], float(taxa)
+
+    def subdivide(v, side, when):
+        new = len(age)
+        age[new], parents[new] = when, [parents[v][side]]
+        parents[v][side] = new
+        return new
+
+    for _ in range(reticulations):
+        ends = []
+        for v in rng.sample(sorted(parents), 2):
+            side = rng.randrange(len(parents[v]))
+            ends.append((rng.uniform(age[v], age[parents[v][side]]), v, side))
+        low, high = (subdivide(v, side, when) for when, v, side in sorted(ends))
+        parents[low].append(high)
+
+    users = {v: ([], []) for v in parents if len(parents[v]) == 2}
+    odds = {v: rng.random() for v in users}
+    kept = [sorted(rng.sample(range(taxa), taxa - seed % 2 * (i % 3))) for i in range(trees)]
+    for tree, leaves in enumerate(kept):
+        seen = set()
+        for v in leaves:
+            while v != root and v not in seen:
+                seen.add(v)
+                side = int(v in users and rng.random() < odds[v])
+                if v in users:
+                    users[v][side].append(tree)
+                v = parents[v][side]
+    for v, (major, minor) in users.items():
+        if len(minor) > len(major):
+            users[v] = minor, major
+            parents[v].reverse()
+    order = sorted(users, key=lambda v: -len(users[v][1]))
+    parent = [parents.get(v, [-1])[0] for v in age] + [parents[v][1] for v in order]
+    tag = [order.index(v) + 1 if v in users else 0 for v in age]
+    tag += range(-1, -len(order) - 1, -1)
+    taxon = [v if v < taxa else -1 for v in range(len(parent))]
+    graph = without_passing_vertices(arrange(ints(parent), ints(taxon), ints(tag)))
+    flags = np.zeros((2, len(order), trees), bool)
+    for row, v in enumerate(order):
+        for side in (0, 1):
+            flags[side, row, users[v][side]] = True
+    choices = Choices([f"gene_{i + 1}" for i in range(trees)], *flags)
+    return Network(graph, Taxa([f"t{i}" for i in range(taxa)]), choices), kept

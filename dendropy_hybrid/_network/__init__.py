@@ -6,22 +6,36 @@ from dendropy_hybrid._network.forest.events import Event, events, forest_labels
 from dendropy_hybrid._network.forest.trees import forest_trees, marked_trees
 from dendropy_hybrid._network.formats.files import check_network_path
 from dendropy_hybrid._network.network import Network, read_network
+from dendropy_hybrid._network.support import (
+    NetworkEvent,
+    backbone_newick,
+    displayed_tree,
+    iter_support_events,
+    simplified,
+    support_events,
+)
 from dendropy_hybrid._network.verify.verdict import Verdict, verdict
 
 __all__ = [
     "Event",
     "Network",
+    "NetworkEvent",
     "Verdict",
+    "backbone_newick",
     "check_figure_path",
     "check_network_path",
+    "displayed_tree",
     "draw_tanglegram",
     "events",
     "forest_labels",
     "forest_trees",
+    "iter_support_events",
     "marked_trees",
     "network_of_choices",
     "network_of_forest",
     "read_network",
     "save_figure",
+    "simplified",
+    "support_events",
     "verdict",
 ]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dendropy_hybrid._core.tree import Flags, Ints
+from dendropy_hybrid._core.tree import Flags, Floats, Ints
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._support.words import counted
 
 
 class Choices(NamedTuple):
@@ -20,6 +21,22 @@ class Choices(NamedTuple):
     names: list[str]  # of the trees
     major: Flags
     minor: Flags
+
+    def inheritance(self) -> Floats:
+        """For each row, the minor edge's share of the trees that pass."""
+        minor = self.minor.sum(axis=1)
+        return minor / np.maximum(1, minor + self.major.sum(axis=1))
+
+
+class LeftOut(NamedTuple):
+    """What a simplified network lacks."""
+
+    edges: int
+    min_trees: int
+
+    def __str__(self) -> str:
+        edges = counted(self.edges, "minor edge", "minor edges")
+        return f"Simplified: {edges} left out; those kept have {self.min_trees:,} or more trees."
 
 
 def chosen_parents(graph: Graph, minor: Flags | None = None) -> Ints:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.jit import lean_kernel
-from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._core.tree import Flags, Ints, ints
 from dendropy_hybrid._support.errors import InternalError
 
 
@@ -17,6 +17,7 @@ class Graph(NamedTuple):
     Reticulation ``h``, counted from 1, is the vertex with ``tag == h``, and has exactly one child.
     Its ``parent`` is its first. Each further parent holds a *stub*: a leaf with ``tag == -h``
     that is no vertex of the network and only stands for the edge. Every other leaf is a taxon.
+    The numbers have no gaps, except in a simplified network.
     """
 
     parent: Ints  # -1 at the root
@@ -24,9 +25,9 @@ class Graph(NamedTuple):
     tag: Ints
 
     def reticulations(self) -> Ints:
-        """The vertex of each reticulation by its number, with -1 for the unused number 0."""
+        """The vertex of each reticulation by its number, with -1 for 0 and other unused ones."""
         vertices = np.flatnonzero(self.tag > 0)
-        found = np.full(len(vertices) + 1, -1, np.int32)
+        found = np.full(self.tag.max() + 1, -1, np.int32)
         found[self.tag[vertices]] = vertices
         return found
 
@@ -46,8 +47,9 @@ class Graph(NamedTuple):
 
     def upward_order(self) -> Ints | None:
         """All vertices, each after everything it reaches. None if the edges form a cycle."""
-        work = np.zeros((4, len(self.tag)), np.int32)
-        return work[0] if _sort_upward(self.parent, self.tag, work) == len(self.tag) else None
+        size = len(self.tag)
+        work = np.zeros((4, max(size, self.tag.max() + 1)), np.int32)
+        return work[0, :size] if _sort_upward(self.parent, self.tag, work) == size else None
 
     def checked_order(self) -> Ints:
         """`upward_order` where a cycle can only be our own fault."""
@@ -66,6 +68,28 @@ def arrange(parent: Ints, taxon: Ints, tag: Ints) -> Graph:
     work = np.full((5, len(parent) + 1), -1, np.int32)
     size = _arrange(ints(parent), ints(taxon), ints(tag), out, work)
     return Graph(out[0, :size], out[1, :size], out[2, :size])
+
+
+def without_passing_vertices(graph: Graph) -> Graph:
+    """Suppress the vertices of one child that are no reticulations."""
+    passing = (np.bincount(graph.parent[:-1], minlength=len(graph.tag)) == 1) & (graph.tag == 0)
+    parent = graph.parent.tolist()
+    for v in range(len(parent) - 2, -1, -1):
+        if passing[parent[v]]:
+            parent[v] = parent[parent[v]]
+    return arrange(ints(parent), graph.taxon, graph.tag)
+
+
+def without_minor_edges(graph: Graph, dropped: Flags) -> Graph:
+    """Drop the stubs of each ``h`` with ``dropped[h - 1]``, and all that then leads to no taxon."""
+    parent, head = graph.parent.tolist(), graph.heads().tolist()
+    tag = np.where(np.append(True, dropped)[abs(graph.tag)], 0, graph.tag)
+    alive, is_stub = [*(graph.taxon >= 0).tolist(), False], (tag < 0).tolist()
+    for v in graph.checked_order().tolist():
+        if is_stub[v]:
+            alive[v] = alive[head[v]]
+        alive[parent[v]] |= alive[v]
+    return without_passing_vertices(arrange(graph.parent, graph.taxon, tag * alive[:-1]))
 
 
 @lean_kernel

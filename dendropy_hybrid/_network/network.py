@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dendropy_hybrid._io import load_networks
+from dendropy_hybrid._io import RawTree, load_networks
 from dendropy_hybrid._io.objects import from_dendropy
 from dendropy_hybrid._io.text import Source
 from dendropy_hybrid._network import drawing
-from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.choices import Choices, LeftOut
 from dendropy_hybrid._network.formats import objects
+from dendropy_hybrid._network.formats.annotations import Backbone, to_backbone
 from dendropy_hybrid._network.formats.enewick import write_enewick
 from dendropy_hybrid._network.formats.files import check_network_path
+from dendropy_hybrid._network.formats.spelling import styled
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._support.errors import HybridError
@@ -35,15 +37,28 @@ MOST_INLINE = 200  # reticulations that a notebook draws unasked
 class Network:
     """A rooted phylogenetic network, without branch lengths. It never changes.
 
-    Get one from `hybridize`, `read_network` or `Network.from_dendropy_tree`. In a network from
-    `hybridize`, each reticulation's first parent is the first tree's, and its other parent the
-    second tree's. Two networks are equal if they differ only in the order of children.
+    Get one from `hybridize`, `hybridization_network`, `read_network` or
+    `Network.from_dendropy_tree`. In a network from `hybridize`, each reticulation's first parent
+    is the first tree's, and its other parent the second tree's. With many trees, the first is the
+    major one, which more of them take. Two networks are equal if they differ only in the order
+    of children.
     """
 
-    def __init__(self, graph: Graph, taxa: Taxa, choices: Choices | None = None) -> None:
+    # Older pickles lack these.
+    _choices: Choices | None = None
+    _left_out: LeftOut | None = None
+
+    def __init__(
+        self,
+        graph: Graph,
+        taxa: Taxa,
+        choices: Choices | None = None,
+        left_out: LeftOut | None = None,
+    ) -> None:
         self._graph = graph
         self._taxa = taxa
         self._choices = choices
+        self._left_out = left_out
 
     @classmethod
     def from_dendropy_tree(cls, tree: dendropy.Tree) -> Network:
@@ -71,25 +86,30 @@ class Network:
 
     def as_dendropy_tree(self) -> dendropy.Tree:
         """The rooted tree of first parents, with the rest of the network in node annotations."""
-        return objects.as_dendropy(self._graph, self._taxa)
+        return objects.as_dendropy(self._annotated(), self._taxa)
 
     def as_biopython(self) -> Newick.Tree:
         """The tree of `as_dendropy_tree` for Bio.Phylo, with the annotations as comments."""
-        return objects.as_biopython(self._graph, self._taxa)
+        return objects.as_biopython(self._annotated(), self._taxa)
 
     def as_networkx(self) -> networkx.DiGraph:
         """The whole network, with root 0.
 
         Leaves carry ``label``, and reticulations their tag as ``reticulation``. An edge into a
-        reticulation carries ``tree``: 1 from its first parent and 2 from any other.
+        reticulation carries ``tree``: 1 from its first parent and 2 from any other. With many
+        trees it also carries ``trees``, the positions of those that use it.
         """
-        return objects.as_networkx(self._graph, self._taxa)
+        return objects.as_networkx(self._graph, self._taxa, self._choices, self._left_out)
 
-    def write(self, path: PathLike) -> None:
-        """Write eNewick (.nwk), NEXUS (.nex), NeXML (.nexml) or Graphviz (.dot), atomically."""
+    def write(self, path: PathLike, *, style: str = "plain") -> None:
+        """Write eNewick (.nwk), NEXUS (.nex), NeXML (.nexml) or Graphviz (.dot), atomically.
+
+        ``style`` is for eNewick: ``"rich"`` adds inheritance, for PhyloNet and PhyloNetworks, and
+        ``"ape"`` spells it so that R's ``read.evonet`` finds no false tips.
+        """
         if not isinstance(path, str | os.PathLike):
             raise HybridError(f"expected a path, not {type(path).__name__}; the text is .enewick")
-        text = check_network_path(path)(self._graph, self._taxa.labels)
+        text = check_network_path(path, style)(self)
         with atomic_write(path) as file:
             file.write(text.encode())
 
@@ -104,6 +124,16 @@ class Network:
 
         return draw(self._graph, self._taxa, ax, fold)
 
+    def _styled(self, style: str) -> str:
+        return styled(self._graph, self._taxa.labels, self._choices, style)
+
+    def _annotated(self) -> Backbone:
+        return to_backbone(self._graph, self._choices, self._left_out)
+
+    @cached_property
+    def _resolved_taxa(self) -> tuple[dendropy.TaxonNamespace, list[Any]]:
+        return self._taxa.resolve()
+
     def _repr_svg_(self) -> str | None:
         wanted = self.reticulations <= MOST_INLINE and drawing.can_draw()
         figure: Any = self.draw() if wanted else None
@@ -113,7 +143,8 @@ class Network:
         return self.enewick
 
     def __repr__(self) -> str:
-        return f"<Network taxa={len(self._taxa.labels)} reticulations={self.reticulations}>"
+        rest = f" left_out={self._left_out.edges}" if self._left_out else ""
+        return f"<Network taxa={len(self._taxa.labels)} reticulations={self.reticulations}{rest}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network):
@@ -127,10 +158,18 @@ class Network:
     def _shape(self, known: dict[object, int]) -> int:
         """Number each subtree so that equal ones get equal numbers, and return the root's."""
         beneath: list[list[int]] = [[] for _ in range(len(self._graph.parent) + 1)]
-        for v, (parent, taxon, tag) in enumerate(np.transpose(self._graph).tolist()):
+        graph = self._graph
+        rank = np.cumsum(graph.reticulations() >= 0)  # which closes any gaps among the tags
+        columns = graph.parent, graph.taxon, np.sign(graph.tag) * rank[abs(graph.tag)]
+        for v, (parent, taxon, tag) in enumerate(np.transpose(columns).tolist()):
             shape = self._taxa.labels[taxon] if taxon >= 0 else (tag, *sorted(beneath[v]))
             beneath[parent].append(known.setdefault(shape, len(known)))
         return beneath[-1][0]
+
+
+def network_of_raw(raw: RawTree) -> Network:
+    """The network that a tree's tags or annotations describe, with any choices that they hold."""
+    return Network(*objects.from_raw(raw))
 
 
 def read_network(text_or_path: Source) -> Network:
@@ -143,11 +182,11 @@ def read_network(text_or_path: Source) -> Network:
     if hasattr(text_or_path, "seed_node"):
         return Network.from_dendropy_tree(text_or_path)
     records = load_networks(text_or_path)
-    networks = [Network(*objects.from_raw(raw)) for raw in records if objects.is_network(raw)]
+    networks = [network_of_raw(raw) for raw in records if objects.is_network(raw)]
     if not networks:
         if len(records) > 1:
             raise HybridError(f"{records[0].source} holds {len(records)} trees and no network")
-        return Network(*objects.from_raw(records[0]))
+        return network_of_raw(records[0])
     if any(network != networks[0] for network in networks[1:]):
         several = f"{records[0].source} holds {len(networks)} networks; only the first is read"
         warnings.warn(several, stacklevel=2)

@@ -2,21 +2,28 @@
 
 import io
 import pickle
+import re
 import shutil
 import subprocess
 import sys
+import warnings
 from collections import Counter
+from itertools import product
 from xml.etree import ElementTree
 
 import dendropy
 import network_reference as slow
 import networkx as nx
+import numpy as np
 import pytest
 import reference
 from Bio import Phylo
-from network_cases import AWKWARD, case_of, ladder_case, random_case
+from network_cases import AWKWARD, case_of, ladder_case, many_case, random_case
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._network import simplified, support_events
+from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.formats import usage
 
 # H1 and H2 are sisters in the second tree only, so their other parent has no place in the first.
 ASIDE = "(((a,b),(c,d)),e);", "((a,c),((b,d),e));", ["ace", "b", "d"]
@@ -258,3 +265,212 @@ def test_the_schema_is_registered_in_either_order(imports):
     code = f"import {imports}; print(dendropy.Tree.get(data='(a,b);', schema='enewick'))"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "(a,b)" in run.stdout, run.stderr
+
+
+@pytest.fixture(scope="module")
+def many():
+    full = [many_case(seed)[0] for seed in range(20)]
+    return full + [simplified(network, 2 + i % 4) for i, network in enumerate(full)]
+
+
+def contents(network):
+    names, major, minor = network._choices
+    return network, names, major.tolist(), minor.tolist(), network._left_out
+
+
+@pytest.mark.parametrize("extension", [".nex", ".nexml"])
+def test_files_keep_the_trees_of_each_edge(many, extension, tmp_path):
+    path = tmp_path / f"network{extension}"
+    for network in many:
+        network.write(path)
+        assert contents(dh.read_network(path)) == contents(network)
+        assert ("left out" in path.read_text()) == (network.reticulations < 8)
+
+
+@pytest.mark.parametrize("schema", ["nexus", "nexml", "newick"])
+def test_dendropy_keeps_the_trees_of_each_edge_and_their_names(many, schema):
+    names = [*AWKWARD, "", "%", "line\nbreak", "\udcff"]
+    awkward, _ = many_case(1, trees=len(names))
+    awkward = dh.Network(awkward._graph, awkward._taxa, awkward._choices._replace(names=names))
+    for network in [*many[::3], awkward]:
+        tree = through_dendropy(network.as_dendropy_tree(), schema)
+        tree.ladderize()
+        assert contents(dh.Network.from_dendropy_tree(tree)) == contents(network)
+
+
+def test_other_objects_keep_the_trees_of_each_edge(many):
+    for network in many:
+        text = io.StringIO()
+        Phylo.write(network.as_biopython(), text, "newick")
+        assert contents(dh.read_network(text.getvalue())) == contents(network)
+        assert contents(pickle.loads(pickle.dumps(network))) == contents(network)
+        graph = network.as_networkx()
+        assert len(graph.edges) - len(graph) + 1 == network.reticulations
+        found = {
+            (graph.nodes[v]["reticulation"], data["tree"]): data["trees"]
+            for _, v, data in graph.edges(data=True)
+            if data
+        }
+        events = support_events(network)
+        assert found == {(e.reticulation, side): e[4 + side] for e in events for side in (1, 2)}
+
+
+USED = (
+    "((a,b[&reticulation=H1,other_parent=v1,major_trees=1-2+5,minor_trees=3,vertices_above=H1]),"
+    "c[&vertices_above=v1])[&network_format=1,reticulations=1,tree_names=p/q/r%20s/t/u];"
+)
+
+
+def test_the_stored_lists_of_trees():
+    network = dh.read_network(USED)
+    (event,) = support_events(network)
+    assert (event.major_trees, event.minor_trees) == ((1, 2, 5), (3,))
+    assert network._choices.names == ["p", "q", "r s", "t", "u"]
+    assert USED in network.as_dendropy_tree().as_string("newick", suppress_annotations=False)
+    assert network._styled("rich") == "((a,(b)#H1:::0.75),(c,#H1:::0.25));"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("1-2+5", "1-2+6", "H1 lists '6' among 5 trees"),
+        ("1-2+5", "0", "H1 lists '0'"),
+        ("1-2+5", "2-1", "H1 lists '2-1'"),
+        ("1-2+5", "x", "H1 lists 'x'"),
+        ("1-2+5", "1-3", "a tree takes both parents of H1"),
+        ("minor_trees=3,", "", "H1 needs two parents, with a list of trees for each"),
+        ("tree_names", "edges_left_out=2,tree_names", "must both be whole numbers"),
+    ],
+)
+def test_damaged_lists_of_trees(old, new, cause):
+    with pytest.raises(dh.HybridError, match=cause):
+        dh.read_network(USED.replace(old, new))
+
+
+def test_too_many_choices_are_refused(monkeypatch):
+    monkeypatch.setattr(usage, "MOST_CHOICES", 4)
+    with pytest.raises(dh.HybridError, match="5 trees at 1 reticulations are too many"):
+        dh.read_network(USED)
+
+
+def test_our_nexus_is_what_dendropy_would_write(networks, awkward, tmp_path):
+    for network in [*networks[:20], awkward]:
+        network.write(tmp_path / "network.nex")
+        tree = network.as_dendropy_tree()
+        expected = tree.as_string("nexus", translate_tree_taxa=True, preserve_spaces=True)
+        assert (tmp_path / "network.nex").read_text() == expected
+
+
+def test_biopython_reads_the_names_of_our_nexml(awkward, tmp_path):
+    path = tmp_path / "network.nexml"
+    for network in (awkward, dh.read_network("((t1,t0),((n0,_n1),(taxa,(a/b,a_x002F_b))));")):
+        network.write(path)
+        ids = [x.get("id") for x in ElementTree.parse(path).iter() if "id" in x.attrib]
+        assert len(set(ids)) == len(ids)
+        assert all(re.fullmatch(r"[^\W\d][\w.-]*", name) for name in ids)
+        assert dh.read_network(path) == network
+    assert {"t1", "t0"} in [
+        {leaf.name for leaf in clade.get_terminals()}
+        for clade in Phylo.read(path, "nexml").find_clades()
+    ]
+    dh.read_network("(oak,('Homo sapiens',(Müller,A/1)));").write(path)
+    shown = {leaf.name for leaf in Phylo.read(path, "nexml").get_terminals()}
+    assert shown == {"oak", "Homo_sapiens", "Müller", "A_x002F_1"}
+
+
+def test_phylozoo_reads_the_rich_style(networks, tmp_path):
+    phylozoo = pytest.importorskip("phylozoo")
+    for network in [*networks[:10], *(many_case(seed)[0] for seed in range(20))]:
+        network.write(tmp_path / "rich.net", style="rich")
+        text = (tmp_path / "rich.net").read_text()
+        assert dh.read_network(text) == network
+        read = phylozoo.DirectedPhyNetwork.from_string(text, format="enewick")
+        shares = sorted(read.get_gamma(*edge[:2]) for edge in read.hybrid_edges)
+        minor = [0.5] * network.reticulations
+        if network._choices:
+            minor = [event.inheritance for event in support_events(network)]
+        assert shares == pytest.approx(sorted(minor + [1 - x for x in minor]), abs=1e-6)
+
+
+def test_rich_shares_add_up_and_have_no_exponent():
+    network = dh.read_network("((a,(b)#H1),((c,#H1),(d,#H1)));")
+    assert re.findall(r":::([\d.]+)", network._styled("rich")) == ["0.333334", *["0.333333"] * 2]
+    network = dh.read_network("((a,(b)#H1),(c,#H1));")
+    minor = np.arange(20_000)[None] == 0
+    network = dh.Network(network._graph, network._taxa, Choices([""] * 20_000, ~minor, minor))
+    assert network._styled("rich") == "((a,(b)#H1:::0.99995),(c,#H1:::0.00005));"
+
+
+def false_tips(edges):
+    return len({u for u, _, _ in edges} - {u for u, _, bare in edges if not bare})
+
+
+def for_ape(network):
+    """The text, and the number of false tips that it warns of."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        text = network._styled("ape")
+    return text, sum(int(re.search(r"add (\d+) tip", str(w.message))[1]) for w in caught)
+
+
+def test_the_ape_style_has_the_fewest_false_tips_of_any_spelling():
+    mended = hopeless = 0
+    for seed in range(60):
+        network, _ = many_case(seed, taxa=4, reticulations=7)
+        text, warned = for_ape(network)
+        before, after = slow.parse(network.enewick), slow.parse(text)
+        assert same_graph(labelled(before), labelled(after))
+        fewest = min(
+            false_tips(
+                [
+                    (u, v, bare != (str(v)[0] == "#" and flips[int(v[2:]) - 1]))
+                    for u, v, bare in before
+                ]
+            )
+            for flips in product([False, True], repeat=7)
+        )
+        assert warned == false_tips(after) == fewest
+        assert fewest < false_tips(before) or text == network.enewick
+        mended += fewest < false_tips(before)
+        hopeless += fewest > 0
+    assert min(mended, hopeless) > 5
+
+
+def test_ape_reads_the_ape_style(tmp_path):
+    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(ape)"]).returncode:
+        pytest.skip("R's ape is not installed")
+    networks = [case_of(*ASIDE).network, *(many_case(seed)[0] for seed in range(30))]
+    texts, warned = zip(*map(for_ape, networks), strict=True)
+    (tmp_path / "all.nwk").write_text("\n".join(texts) + "\n")
+    script = """for (text in readLines("all.nwk")) {
+        x <- ape::read.evonet(text = text)
+        name <- c(x$tip.label, seq_len(x$Nnode))
+        cat(length(x$tip.label), name[t(rbind(x$edge, x$reticulation))], "\n")
+    }"""
+    run = subprocess.run(
+        ["Rscript", "-"], input=script, cwd=tmp_path, capture_output=True, text=True
+    )
+    assert warned[0] == 0
+    for network, extra, line in zip(networks, warned, run.stdout.splitlines(), strict=True):
+        tips, *ends = line.split()
+        assert int(tips) == len(network.taxa) + extra
+        if not extra:
+            edges = zip(ends[::2], ends[1::2], strict=True)
+            assert same_graph(labelled(edges), labelled(slow.parse(network.enewick)))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("((a,b),c);", "use read.tree"), ("(('x#y',(b)#H1),(c,#H1));", "rename x#y")],
+)
+def test_what_else_ape_misreads(text, cause):
+    with pytest.warns(UserWarning, match=cause):
+        dh.read_network(text)._styled("ape")
+
+
+def test_a_style_is_for_enewick(tmp_path):
+    network = dh.read_network("(a,b);")
+    with pytest.raises(dh.HybridError, match="style must be plain, rich or ape, not 'Rich'"):
+        network.write(tmp_path / "network.nwk", style="Rich")
+    with pytest.raises(dh.HybridError, match=r"Use \.nwk, or leave out the style"):
+        network.write(tmp_path / "network.nex", style="rich")
+    assert not list(tmp_path.iterdir())

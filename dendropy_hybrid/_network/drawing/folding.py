@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
-from dendropy_hybrid._network.graph import Graph, arrange
+from dendropy_hybrid._network.graph import Graph, arrange, without_passing_vertices
 
 MOST_UNFOLDED = 100  # taxa
 ROWS_WANTED = 75  # about a page
@@ -44,13 +44,7 @@ def choose_folds(graph: Graph, taxa: int, fold: bool | None) -> Folds:
 def folded_graph(graph: Graph, folds: Folds) -> Graph:
     """Keep one taxon for each row, and suppress the tree vertices left with one child."""
     taxon = np.where(folds.row[graph.taxon] == graph.taxon, graph.taxon, -1)
-    graph = arrange(graph.parent, taxon, graph.tag)
-    passing = (np.bincount(graph.parent[:-1], minlength=len(graph.tag)) == 1) & (graph.tag == 0)
-    parent = graph.parent.tolist()
-    for v in range(len(parent) - 2, -1, -1):
-        if passing[parent[v]]:
-            parent[v] = parent[parent[v]]
-    return arrange(ints(parent), graph.taxon, graph.tag)
+    return without_passing_vertices(arrange(graph.parent, taxon, graph.tag))
 
 
 def caption(labels: Sequence[str], taxon: int, size: int) -> str:

@@ -7,17 +7,21 @@ Every other vertex is named in the annotations of the node that it lies above or
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dendropy_hybrid._core.tree import ints
+from dendropy_hybrid._network.choices import Choices, LeftOut
+from dendropy_hybrid._network.formats import usage
 from dendropy_hybrid._network.formats.enewick import tag_order
 from dendropy_hybrid._network.graph import Graph, arrange
 from dendropy_hybrid._support.errors import HybridError
 
 FORMAT_KEY, FORMAT = "network_format", "1"
 COUNT_KEY = "reticulations"
-KEYS = ("reticulation", "other_parent", "vertex", "vertices_above", "vertices_aside")
+USAGE_KEYS = ("major_trees", "minor_trees")
+KEYS = ("reticulation", "other_parent", *USAGE_KEYS, "vertex", "vertices_above", "vertices_aside")
 
 
 class Backbone(NamedTuple):
@@ -28,7 +32,7 @@ class Backbone(NamedTuple):
     notes: Mapping[int, Mapping[str, str]]
 
 
-def to_backbone(graph: Graph) -> Backbone:
+def to_backbone(graph: Graph, choices: Choices | None, left_out: LeftOut | None) -> Backbone:
     parent, taxon, tag = graph.parent.tolist(), graph.taxon.tolist(), graph.tag.tolist()
     size = len(parent)
     lineages = [0] * (size + 1)  # children with a taxon beneath; the last entry is index -1
@@ -65,6 +69,9 @@ def to_backbone(graph: Graph) -> Backbone:
         if tag[v]:
             note(v, "reticulation", name[v])
             note(v, "other_parent", "+".join(other_parents[tag[v]]))
+            if choices is not None:
+                for key, flags in zip(USAGE_KEYS, (choices.major, choices.minor), strict=True):
+                    note(v, key, usage.runs(flags[tag[v] - 1]))
     node_parent = [-1] * len(nodes)
     for v in range(size - 1):
         if host[v] != host[parent[v]]:
@@ -74,7 +81,8 @@ def to_backbone(graph: Graph) -> Backbone:
         for node, values in lists.items()
     }
     stubs = sum(map(len, other_parents.values()))
-    notes.setdefault(len(nodes) - 1, {}).update({FORMAT_KEY: FORMAT, COUNT_KEY: str(stubs)})
+    root = notes.setdefault(len(nodes) - 1, {})
+    root.update({FORMAT_KEY: FORMAT, COUNT_KEY: str(stubs)}, **usage.root_notes(choices, left_out))
     return Backbone(node_parent, [taxon[v] for v in nodes], notes)
 
 
@@ -82,12 +90,13 @@ def is_annotated(notes: Mapping[int, Mapping[str, str]]) -> bool:
     return any(FORMAT_KEY in values or "other_parent" in values for values in notes.values())
 
 
-def from_backbone(backbone: Backbone) -> Graph:
+def from_backbone(backbone: Backbone) -> tuple[Graph, Choices | None, LeftOut | None]:
     """The inverse of `to_backbone`. The annotations may have been damaged since."""
     parent, taxon = list(backbone.parent), list(backbone.taxon)
     vertex: dict[str, int] = {}
     aside: list[tuple[str, str]] = []
     other_parents: dict[str, list[str]] = {}
+    trees: dict[str, list[str]] = {}  # major and minor, by reticulation
 
     def add(above: int) -> int:
         parent.append(above)
@@ -103,10 +112,10 @@ def from_backbone(backbone: Backbone) -> Graph:
             raise damaged(f"no node holds the vertex {name!r}")
         return vertex[name]
 
-    stated = None
+    root: Mapping[str, str] = {}
     for node, notes in sorted(backbone.notes.items()):
         if FORMAT_KEY in notes:
-            stated = notes.get(COUNT_KEY)
+            root = notes
         if notes.get(FORMAT_KEY, FORMAT) != FORMAT:
             raise HybridError(
                 f"the tree's annotations are in network format {notes[FORMAT_KEY]}, and this "
@@ -126,15 +135,29 @@ def from_backbone(backbone: Backbone) -> Graph:
             raise damaged("a node's reticulation and other_parent do not match")
         for name, others in zip(values["reticulation"], values["other_parent"], strict=True):
             other_parents[name] = others.split("+")
+        for key in USAGE_KEYS:
+            for name, text in zip(values["reticulation"], values[key], strict=False):
+                trees.setdefault(name, []).append(text)
     for name, above in aside:
         parent[find(name)] = find(above)
+    try:
+        left_out = usage.read_left_out(root)
+        numbers = _numbers(sorted(other_parents, key=tag_order), left_out)
+        choices = None
+        if usage.NAMES_KEY in root:
+            for name, others_named in other_parents.items():
+                if len(trees.get(name, ())) != 2 or len(others_named) != 1:
+                    raise ValueError(f"{name} needs two parents, with a list of trees for each")
+            choices = usage.read_choices(root, {h: trees[name] for name, h in numbers.items()})
+    except ValueError as error:
+        raise damaged(str(error)) from None
     tags = {}
-    for number, name in enumerate(sorted(other_parents, key=tag_order), 1):
+    for name, number in numbers.items():
         tags[find(name)] = number
         tags.update((add(find(other)), -number) for other in other_parents[name])
     found = sum(map(len, other_parents.values()))
-    if stated not in (None, str(found)):
-        raise damaged(f"they hold {found} of its {stated} reticulations")
+    if root.get(COUNT_KEY, str(found)) != str(found):
+        raise damaged(f"they hold {found} of its {root[COUNT_KEY]} reticulations")
 
     children = [0] * (len(parent) + 1)
     for above_vertex in parent:
@@ -145,7 +168,14 @@ def from_backbone(backbone: Backbone) -> Graph:
     graph = arrange(ints(parent), ints(taxon), ints([tags.get(v, 0) for v in range(len(parent))]))
     if len(graph.parent) < len(parent) or graph.upward_order() is None:
         raise damaged("its edges form a cycle")
-    return graph
+    return graph, choices, left_out
+
+
+def _numbers(names: Sequence[str], left_out: LeftOut | None) -> dict[str, int]:
+    """The reticulations count from 1, but those of a simplified network keep their numbers."""
+    if left_out is not None and all(re.fullmatch("H[1-9][0-9]{0,5}", name) for name in names):
+        return {name: int(name[1:]) for name in names}
+    return {name: number for number, name in enumerate(names, 1)}
 
 
 def damaged(cause: str) -> HybridError:

@@ -10,7 +10,7 @@ from dendropy.dataio import ioservice
 
 from dendropy_hybrid._io import load_networks
 from dendropy_hybrid._io.objects import Roster
-from dendropy_hybrid._network.formats.objects import as_dendropy, from_raw
+from dendropy_hybrid._network.formats.objects import from_raw
 from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._network.taxa import Taxa
 
@@ -25,9 +25,10 @@ class Reader(ioservice.DataReader):
     def trees(self, stream: IO[str], namespace: Any, tree_type: Any) -> Iterator[dendropy.Tree]:
         roster = Roster(namespace)
         for raw in load_networks(stream):
-            graph, taxa = from_raw(raw)
+            graph, taxa, choices, left_out = from_raw(raw)
             labels = [x if self.preserve_underscores else x.replace("_", " ") for x in taxa.labels]
-            read = as_dendropy(graph, Taxa(labels, roster.taxa(labels), namespace))
+            taxa = Taxa(labels, roster.taxa(labels), namespace)
+            read = Network(graph, taxa, choices, left_out).as_dendropy_tree()
             tree = tree_type(seed_node=read.seed_node, taxon_namespace=namespace)
             tree.is_rooted, tree.label = True, raw.name or None
             yield tree

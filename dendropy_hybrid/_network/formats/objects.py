@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
 
@@ -12,11 +13,12 @@ import numpy as np
 from dendropy_hybrid._core.tree import ints
 from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._io.labels import label_keys
+from dendropy_hybrid._network.choices import Choices, LeftOut
+from dendropy_hybrid._network.formats import usage
 from dendropy_hybrid._network.formats.annotations import (
     Backbone,
     from_backbone,
     is_annotated,
-    to_backbone,
 )
 from dendropy_hybrid._network.formats.enewick import from_tagged
 from dendropy_hybrid._network.graph import Graph
@@ -31,32 +33,44 @@ if TYPE_CHECKING:
 SPELLING_KEY = "spelling"
 
 
-def as_dendropy(graph: Graph, taxa: Taxa) -> dendropy.Tree:
-    parent, taxon, notes = to_backbone(graph)
+def spelled(backbone: Backbone, labels: Sequence[str]) -> dict[int, dict[str, str]]:
+    """The annotations, and the `SPELLING_KEY` of each name that DendroPy's NeXML would change."""
+    annotations = {v: dict(values) for v, values in backbone.notes.items()}
+    if _escaped(joined := "".join(labels)) != joined:
+        for v, t in enumerate(backbone.taxon):
+            if t >= 0 and _escaped(labels[t]) != labels[t]:
+                annotations.setdefault(v, {})[SPELLING_KEY] = quote(labels[t], safe="")
+    return annotations
+
+
+def as_dendropy(backbone: Backbone, taxa: Taxa) -> dendropy.Tree:
+    parent, taxon, _ = backbone
     leaves = [v for v, t in enumerate(taxon) if t >= 0]
     namespace, objects = taxa.resolve()
-    at_leaves = [objects[taxon[v]] for v in leaves]
-    annotations = {v: dict(values) for v, values in notes.items()}
-    for v, leaf in zip(leaves, at_leaves, strict=True):
-        if _escaped(leaf.label) != leaf.label:
-            annotations.setdefault(v, {})[SPELLING_KEY] = quote(leaf.label, safe="")
+    annotations = spelled(backbone, [each.label for each in objects])
     raw = RawTree(ints(parent), ints(leaves), [], rooted=True, annotations=annotations)
-    return to_dendropy(raw, namespace, at_leaves)
+    return to_dendropy(raw, namespace, [objects[taxon[v]] for v in leaves])
 
 
-def as_biopython(graph: Graph, taxa: Taxa) -> Newick.Tree:
+def as_biopython(backbone: Backbone, taxa: Taxa) -> Newick.Tree:
     from Bio.Phylo import Newick
 
-    parent, taxon, notes = to_backbone(graph)
+    parent, taxon, notes = backbone
     clades = [Newick.Clade(name=taxa.labels[t] if t >= 0 else None) for t in taxon]
     for clade, above in zip(clades, parent[:-1], strict=False):
         clades[above].clades.append(clade)
     for v, values in notes.items():
-        clades[v].comment = "&" + ",".join(f"{key}={value}" for key, value in values.items())
+        clades[v].comment = comment(values)
     return Newick.Tree(root=clades[-1], rooted=True)
 
 
-def as_networkx(graph: Graph, taxa: Taxa) -> networkx.DiGraph:
+def comment(values: Mapping[str, str]) -> str:
+    return "&" + ",".join(f"{key}={value}" for key, value in values.items())
+
+
+def as_networkx(
+    graph: Graph, taxa: Taxa, choices: Choices | None, left_out: LeftOut | None
+) -> networkx.DiGraph:
     import networkx
 
     nodes, edges = nodes_and_edges(graph)
@@ -66,7 +80,18 @@ def as_networkx(graph: Graph, taxa: Taxa) -> networkx.DiGraph:
             digraph.add_node(node, label=taxa.labels[taxon])
         else:
             digraph.add_node(node, **({"reticulation": f"H{tag}"} if tag else {}))
-    digraph.add_edges_from((u, v, {"tree": side} if side else {}) for u, v, side in edges)
+    for tail, head, side in edges:
+        data: dict[str, object] = {"tree": side} if side else {}
+        if side and choices is not None:
+            flags = (choices.major if side == 1 else choices.minor)[nodes[head][1] - 1]
+            data["trees"] = tuple((np.flatnonzero(flags) + 1).tolist())
+        if side and digraph.has_edge(tail, head):  # a DiGraph has no parallel edges
+            digraph.add_edge(tail, tail := len(digraph))
+        digraph.add_edge(tail, head, **data)
+    if choices is not None:
+        digraph.graph[usage.NAMES_KEY] = list(choices.names)
+    if left_out is not None:
+        digraph.graph.update(zip((usage.LEFT_OUT_KEY, usage.MIN_TREES_KEY), left_out, strict=True))
     return digraph
 
 
@@ -90,9 +115,10 @@ def is_network(raw: RawTree) -> bool:
     return bool(raw.tags) or is_annotated(raw.annotations)
 
 
-def from_raw(raw: RawTree) -> tuple[Graph, Taxa]:
+def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]:
     """The network that a tree's tags or annotations describe. A plain tree is one too."""
     objects: list[Any] | None = None
+    choices = left_out = None
     if raw.tags and not is_annotated(raw.annotations):
         graph, labels = from_tagged(raw)
     else:
@@ -101,7 +127,7 @@ def from_raw(raw: RawTree) -> tuple[Graph, Taxa]:
         taxon[raw.leaves] = np.arange(len(labels))
         notes = {v: values for v, values in raw.annotations.items() if v >= 0}
         try:
-            graph = from_backbone(
+            graph, choices, left_out = from_backbone(
                 Backbone(raw.parent.tolist(), taxon.tolist(), notes if is_annotated(notes) else {})
             )
         except HybridError as error:
@@ -111,7 +137,7 @@ def from_raw(raw: RawTree) -> tuple[Graph, Taxa]:
     if count > 1:
         name = labels[keys.index(key)]
         raise HybridError(f"{raw.where}: {count} leaves are named {name!r}; a taxon may occur once")
-    return graph, Taxa(labels, objects, raw.namespace)
+    return graph, Taxa(labels, objects, raw.namespace), choices, left_out
 
 
 def _spelled(raw: RawTree) -> tuple[list[str], list[Any]]:

@@ -1,0 +1,143 @@
+"""What a network of many trees says: its events, its displayed trees, and its best-used part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
+from dendropy_hybrid._io import RawTree, to_dendropy
+from dendropy_hybrid._network.choices import Choices, LeftOut, chosen_parents
+from dendropy_hybrid._network.formats.enewick import write_enewick
+from dendropy_hybrid._network.graph import Graph, without_minor_edges
+from dendropy_hybrid._network.network import Network
+from dendropy_hybrid._support.arguments import whole_number
+from dendropy_hybrid._support.errors import HybridError
+
+if TYPE_CHECKING:
+    import dendropy
+
+
+class NetworkEvent(NamedTuple):
+    """One reticulation of a network for many trees, in terms of the backbone."""
+
+    reticulation: str
+    """Its tag in the network, such as ``"H1"``."""
+    clade: tuple[str, ...]
+    """The taxa beneath it in the backbone. If there are none, see `leads_to`."""
+    major_sister: tuple[str, ...]
+    """The taxa that the clade is sister to in the backbone."""
+    minor_sister: tuple[str, ...]
+    """Those that it becomes sister to if this reticulation alone takes its minor parent."""
+    sizes: tuple[int, int, int]
+    """The number of taxa in the clade and in its two sisters."""
+    major_trees: tuple[int, ...]
+    """The trees that take the major parent, by position from 1."""
+    minor_trees: tuple[int, ...]
+    inheritance: float
+    """The minor trees' share of both kinds."""
+    leads_to: tuple[str, ...] = ()
+    """Where the clade is empty: the reticulations whose minor edges begin beneath this one."""
+
+
+def support_events(network: Network, most: int | None = None) -> list[NetworkEvent]:
+    return list(iter_support_events(network, most))
+
+
+def iter_support_events(network: Network, most: int | None = None) -> Iterator[NetworkEvent]:
+    """The event of each reticulation, with at most ``most`` names in a group."""
+    graph, choices = network._graph, _choices(network)
+    most = len(graph.parent) if most is None else most
+    names = [network._taxa.labels[t] for t in graph.taxon[graph.taxon >= 0].tolist()]
+    stubs = np.flatnonzero(graph.tag < 0)
+    stub_tags = [f"H{-tag}" for tag in graph.tag[stubs].tolist()]
+    parent = graph.parent.tolist()
+    start = list(range(len(parent) + 1))
+    for v, above in enumerate(parent):
+        start[above] = min(start[above], start[v])
+    # The taxa beneath v are names[low[v]:high[v]], and wider[v] is the next vertex up with more.
+    before = np.append(0, np.cumsum(graph.taxon >= 0))
+    low, high = before[start[:-1]].tolist(), before[1:].tolist()
+    wider = [len(parent) - 1] * len(parent)
+    for v in range(len(parent) - 2, -1, -1):
+        above = parent[v]
+        wider[v] = above if high[above] - low[above] > high[v] - low[v] else wider[above]
+
+    def beside(v: int, holder: int) -> tuple[tuple[str, ...], int]:
+        """The taxa beneath ``holder`` but not beneath ``v``."""
+        begin, end = (min(max(at, low[holder]), high[holder]) for at in (low[v], high[v]))
+        found = names[low[holder] : min(begin, low[holder] + most)]
+        found += names[end : min(high[holder], end + most - len(found))]
+        return tuple(found), high[holder] - low[holder] - (end - begin)
+
+    reticulation, shares = graph.reticulations().tolist(), choices.inheritance().tolist()
+    for stub in stubs[np.argsort(-graph.tag[stubs], kind="stable")].tolist():
+        h = -int(graph.tag[stub])
+        v, holder = reticulation[h], wider[stub]
+        if (low[holder], high[holder]) == (low[v], high[v]):
+            holder = wider[holder]
+        (major, major_size), (minor, minor_size) = beside(v, wider[v]), beside(v, holder)
+        first, last = np.searchsorted(stubs, (start[v], v)) if low[v] == high[v] else (0, 0)
+        yield NetworkEvent(
+            f"H{h}",
+            tuple(names[low[v] : min(high[v], low[v] + most)]),
+            major,
+            minor,
+            (high[v] - low[v], major_size, minor_size),
+            tuple((np.flatnonzero(choices.major[h - 1]) + 1).tolist()),
+            tuple((np.flatnonzero(choices.minor[h - 1]) + 1).tolist()),
+            shares[h - 1],
+            tuple(dict.fromkeys(stub_tags[first : min(last, first + most)])),
+        )
+
+
+def simplified(network: Network, min_trees: int) -> Network:
+    """Keep the minor edges that at least ``min_trees`` trees use, under their own tags.
+
+    One of those goes too if it led only to edges that go, which leaves a gap among the tags.
+    """
+    min_trees = whole_number("min_trees", min_trees, 1)
+    choices = _choices(network)
+    graph = without_minor_edges(network._graph, choices.minor.sum(axis=1) < min_trees)
+    gone = network.reticulations - int(np.count_nonzero(graph.tag < 0))
+    if not gone:
+        return network
+    stays = graph.reticulations()[1:, None] >= 0
+    major, minor = (flags[: len(stays)] & stays for flags in (choices.major, choices.minor))
+    earlier = network._left_out or LeftOut(0, 0)
+    left_out = LeftOut(earlier.edges + gone, max(earlier.min_trees, min_trees))
+    return Network(graph, network._taxa, Choices(choices.names, major, minor), left_out)
+
+
+def displayed_tree(
+    network: Network, minor: Flags | None = None, kept: Sequence[int] | Ints | None = None
+) -> dendropy.Tree:
+    """The tree on the taxa ``kept`` that takes the minor parent at the flagged reticulations.
+
+    All such trees of one network share a namespace, so that DendroPy can compare them.
+    """
+    tree = _chosen_tree(network._graph, minor, kept)
+    namespace, objects = network._resolved_taxa
+    leaves = np.flatnonzero(tree.taxon >= 0)
+    raw = RawTree(tree.parent, ints(leaves), [], rooted=True)
+    return to_dendropy(raw, namespace, [objects[t] for t in tree.taxon[leaves].tolist()])
+
+
+def backbone_newick(network: Network) -> str:
+    tree = _chosen_tree(network._graph, None, None)
+    plain = Graph(tree.parent, tree.taxon, np.zeros_like(tree.taxon))
+    return write_enewick(plain, network._taxa.labels)
+
+
+def _chosen_tree(graph: Graph, minor: Flags | None, kept: Sequence[int] | Ints | None) -> Tree:
+    parent = graph.parent if minor is None else chosen_parents(graph, np.asarray(minor, bool))
+    taxon = graph.taxon if kept is None else np.where(np.isin(graph.taxon, kept), graph.taxon, -1)
+    return tidy(parent, taxon)[0]
+
+
+def _choices(network: Network) -> Choices:
+    if network._choices is None:
+        raise HybridError("this network does not record which trees use its edges")
+    return network._choices
