@@ -171,4 +171,5 @@ def many_case(seed, taxa=7, reticulations=8, trees=9):
         for side in (0, 1):
             flags[side, row, users[v][side]] = True
     choices = Choices([f"gene_{i + 1}" for i in range(trees)], *flags)
-    return Network(graph, Taxa([f"t{i}" for i in range(taxa)]), choices), kept
+    present = np.array([np.isin(range(taxa), leaves) for leaves in kept]) if seed % 2 else None
+    return Network(graph, Taxa([f"t{i}" for i in range(taxa)], present=present), choices), kept

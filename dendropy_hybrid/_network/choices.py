@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
 from dendropy_hybrid._core.tree import Flags, Floats, Ints
 from dendropy_hybrid._network.graph import Graph
-from dendropy_hybrid._support.words import counted
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted, listed
 
 
 class Choices(NamedTuple):
@@ -26,6 +28,23 @@ class Choices(NamedTuple):
         """For each row, the minor edge's share of the trees that pass."""
         minor = self.minor.sum(axis=1)
         return minor / np.maximum(1, minor + self.major.sum(axis=1))
+
+    def column(self, tree: object) -> int:
+        """The column of a tree that is given by its index from 0, or by its name."""
+        count = len(self.names)
+        if isinstance(tree, str):
+            if (times := self.names.count(tree)) == 1:
+                return self.names.index(tree)
+            if times:
+                raise HybridError(f"{times} trees are named {tree!r}; give an index from 0")
+            raise HybridError(f"no tree is named {tree!r}; the trees are {listed(self.names)}")
+        if (
+            isinstance(tree, Integral)
+            and not isinstance(tree, bool)
+            and -count <= int(tree) < count
+        ):
+            return int(tree) % count
+        raise HybridError(f"expected a tree's name or an index from 0 to {count - 1}, not {tree!r}")
 
 
 class LeftOut(NamedTuple):
@@ -47,3 +66,16 @@ def chosen_parents(graph: Graph, minor: Flags | None = None) -> Ints:
         stubs = stubs[minor[-graph.tag[stubs] - 1]]
     parent[graph.reticulations()[-graph.tag[stubs]]] = parent[stubs]
     return parent
+
+
+def edges_of_tree(graph: Graph, minor: Flags, taxa: Flags) -> Flags:
+    """The edges, each by its written end, that lead from the root to ``taxa`` under a choice."""
+    is_minor = np.append(False, minor)[abs(graph.tag)]
+    chosen = np.where(graph.tag < 0, is_minor, ~is_minor).tolist()
+    parent, head = graph.parent.tolist(), graph.heads().tolist()
+    reached = [*np.append(taxa, False)[graph.taxon].tolist(), False]
+    used = [False] * len(parent)
+    for v in graph.checked_order().tolist():
+        used[v] = chosen[v] and reached[head[v]]
+        reached[parent[v]] |= used[v]
+    return np.array(used)

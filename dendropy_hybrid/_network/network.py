@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -113,22 +114,43 @@ class Network:
         with atomic_write(path) as file:
             file.write(text.encode())
 
-    def draw(self, ax: Axes | None = None, *, fold: bool | None = None) -> Figure:
+    def draw(
+        self,
+        ax: Axes | None = None,
+        *,
+        fold: bool | None = None,
+        trace: Iterable[int | str] | int | str | None = None,
+    ) -> Figure:
         """Draw the tree of first parents, with an arrow from each other parent.
 
         Without ``ax``, the figure is new and sized to fit. ``fold`` says whether subtrees free of
         reticulations become triangles; by default just enough do, from 101 taxa on.
+
+        With many trees, an arrow's width shows how many use it. ``trace`` draws the paths of some
+        of them in colour, each given by its index from 0 or by its name.
         """
         drawing.require_matplotlib()
-        from dendropy_hybrid._network.drawing.cladogram import draw
+        from dendropy_hybrid._network.drawing import cladogram, weighted
 
-        return draw(self._graph, self._taxa, ax, fold)
+        if trace is None:
+            trace = []
+        trees = [trace] if isinstance(trace, str) or not isinstance(trace, Iterable) else [*trace]
+        if self._choices is not None:
+            columns = list(dict.fromkeys(map(self._choices.column, trees)))
+            parts = self._graph, self._taxa, self._choices, self._left_out
+            return weighted.draw(*parts, ax, fold, columns)
+        if trees:
+            raise HybridError(
+                "this network does not record which trees use its edges, so none can be traced. "
+                "Take one from hybridization_network, or from its NEXUS or NeXML file."
+            )
+        return cladogram.draw(self._graph, self._taxa, ax, fold)
 
     def _styled(self, style: str) -> str:
         return styled(self._graph, self._taxa.labels, self._choices, style)
 
     def _annotated(self) -> Backbone:
-        return to_backbone(self._graph, self._choices, self._left_out)
+        return to_backbone(self._graph, self._choices, self._left_out, self._taxa.present)
 
     @cached_property
     def _resolved_taxa(self) -> tuple[dendropy.TaxonNamespace, list[Any]]:

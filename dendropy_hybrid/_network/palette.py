@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from colorsys import hsv_to_rgb
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -22,6 +23,8 @@ _TYPE = {
     "#e69f00": "#9c6b00",
     "#56b4e9": "#2a7cab",
 }
+_MORE = (INK, "#7b3294", "#a6b91e", "#8c510a", "#e7298a", "#17becf")  # for further traced trees
+_SUPPORT = ("#9cc7e4", "#6aaed6", "#2b7bba", "#08599c")
 
 
 def colours(graph: Graph) -> list[str]:
@@ -78,4 +81,17 @@ def for_type(colour: str) -> str:
 
 
 def for_type_on(colour: str) -> str:
-    return INK if colour in ("#e69f00", "#56b4e9") else "white"
+    return INK if colour in ("#e69f00", "#56b4e9", *_SUPPORT[:2]) else "white"
+
+
+def support_colour(strength: float) -> str:
+    """From pale at 0 to deep at 1."""
+    return _SUPPORT[min(int(strength**0.7 * len(_SUPPORT)), len(_SUPPORT) - 1)]
+
+
+def tree_colours(count: int) -> list[str]:
+    """Different ones, as far as the eye can tell them apart."""
+    if count <= len(_TYPE) + len(_MORE):
+        return [*_TYPE, *_MORE][:count]
+    shades = (hsv_to_rgb(0.85 * i / count, 0.9, 0.9 - 0.3 * (i % 2)) for i in range(count))
+    return ["#" + bytes(round(255 * part) for part in shade).hex() for shade in shades]

@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from dendropy_hybrid._core.tree import Flags
+
 if TYPE_CHECKING:
     import dendropy
 
@@ -16,10 +20,16 @@ class Taxa(NamedTuple):
     objects: Sequence[Any] | None = None  # a `dendropy.Taxon` or None for each label
     namespace: Any = None  # that holds them
     shared: int | None = None  # if known, how many of the first labels every tree has
+    present: Flags | None = None  # a row for each tree, unless all have all taxa
 
     @classmethod
     def of(cls, study: Study) -> Taxa:
-        return cls(study.labels, study.taxon_objects, study.namespace, study.shared)
+        present = None
+        if study.shared < len(study.labels):
+            present = np.zeros((len(study.trees), len(study.labels)), bool)
+            for row, tree in zip(present, study.trees, strict=True):
+                row[tree.taxon[tree.taxon >= 0]] = True
+        return cls(study.labels, study.taxon_objects, study.namespace, study.shared, present)
 
     def resolve(self, count: int | None = None) -> tuple[dendropy.TaxonNamespace, list[Any]]:
         """A namespace, and a `dendropy.Taxon` in it for each of the first ``count`` labels.

@@ -5,14 +5,22 @@ import re
 from itertools import combinations
 from xml.etree import ElementTree
 
+import network_reference as slow
 import numpy as np
 import pytest
 import reference
-from network_cases import AWKWARD, case_of, ladder_case, random_case
+from network_cases import AWKWARD, case_of, ladder_case, many_case, random_case
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core.tree import ints
-from dendropy_hybrid._network import draw_tanglegram, drawing, save_figure
+from dendropy_hybrid._network import (
+    displayed_tree,
+    draw_tanglegram,
+    drawing,
+    save_figure,
+    simplified,
+    support_events,
+)
 from dendropy_hybrid._network.drawing import ordering
 from dendropy_hybrid._network.drawing.folding import choose_folds
 from dendropy_hybrid._network.palette import INK, colours
@@ -26,7 +34,12 @@ def both_figures(case, **options):
 
 def names(figure):
     """The text of the rows. Titles and the numbers of reticulations are bold."""
-    return [t.get_text() for t in figure.axes[0].texts if t.get_fontweight() != "bold"]
+    return [t.get_text() for t in texts(figure, None) if t.get_fontweight() != "bold"]
+
+
+def texts(figure, kind):
+    """The ``"legend"``, the numbers of ``"trees"``, or the rest."""
+    return [t for t in figure.axes[0].texts if (t.get_label() or None) == kind]
 
 
 def assert_readable(figure):
@@ -174,3 +187,92 @@ def test_a_notebook_shows_the_network(monkeypatch):
 def test_an_unknown_kind_of_figure():
     with pytest.raises(dh.HybridError, match=r"must end in \.svg, \.pdf or \.png"):
         drawing.check_figure_path("figure.jpg")
+
+
+def minor_edges(figure):
+    """The curves of the network, which lie above those of its legend, and their widths."""
+    groups = [g for g in figure.axes[0].collections if g.get_zorder() == 2.2]
+    group = min(groups, key=lambda g: g.get_paths()[0].vertices[0, 1])
+    return zip(group.get_paths(), group.get_linewidths(), strict=True)
+
+
+@pytest.mark.parametrize(("seed", "taxa", "least"), [(0, 7, 1), (1, 3, 1), (2, 12, 3), (3, 9, 2)])
+def test_a_minor_edge_has_the_width_and_the_number_of_its_trees(seed, taxa, least):
+    network = simplified(many_case(seed, taxa, 10, 20)[0], least)
+    figure = network.draw()
+    assert sorted(names(figure)) == sorted(network.taxa)
+    assert_readable(figure)
+    to_dots = figure.axes[0].transData.transform
+    trees = {e.reticulation[1:]: len(e.minor_trees) for e in support_events(network)}
+    discs = {t.get_text(): to_dots(t.get_position()) for t in texts(figure, None)}
+    widths = []
+    for path, width in minor_edges(figure):
+        points = to_dots(list(path.iter_bezier())[1][0](np.linspace(0, 1, 200)))
+        assert points[0, 0] < points[-1, 0] + 5
+        ahead = points[-1] + 14 * (step := points[-1] - points[-2]) / np.hypot(*step)
+        count = trees[min(trees, key=lambda h: np.hypot(*(discs[h] - ahead)))]
+        numbers = [t for t in texts(figure, "trees") if t.get_text() == str(count)]
+        assert min(np.hypot(*(points - to_dots(t.get_position())).T).min() for t in numbers) < 20
+        widths.append((count, width))
+    assert sorted(count for count, _ in widths) == sorted(trees.values())
+    assert all((a < b) == (v < w) for (a, v), (b, w) in combinations(widths, 2))
+    legend = " ".join(text.get_text() for text in texts(figure, "legend"))
+    assert "backbone of 20 trees" in legend
+    assert ("left out" in legend) == (network.reticulations < 10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_traced_line_is_the_tree_that_is_displayed(seed):
+    network, kept = many_case(seed)
+    figure = network.draw(trace=["gene_3"])
+    assert_readable(figure)
+    (lines,) = [group for group in figure.axes[0].collections if group.get_label() == "tree3"]
+    ends = [np.round(path.vertices[[0, -1]], 5).tolist() for path in lines.get_paths()]
+    edges = [(tuple(tail), tuple(head)) for tail, head in ends]
+    row = {
+        round(t.get_position()[1], 5): t.get_text()
+        for t in texts(figure, None)
+        if t.get_text() in network.taxa
+    }
+    tips = {head: row[head[1]] for _, head in edges if head not in dict(edges)}
+    assert sorted(tips.values()) == [f"t{t}" for t in kept[2]]
+    drawn = slow.clusters_of([(u, tips.get(v, v), None) for u, v in edges], tips.values())
+    tree = displayed_tree(network, network._choices.minor[:, 2], kept[2])
+    assert drawn == {frozenset(x.taxon.label for x in node.leaf_iter()) for node in tree}
+
+
+def test_every_traced_tree_has_its_own_colour_and_its_name():
+    network, _ = many_case(0, trees=15)
+    for count in (8, 15):
+        figure = network.draw(trace=range(count))
+        groups = [g for g in figure.axes[0].collections if g.get_label().startswith("tree")]
+        assert len({tuple(group.get_edgecolor()[0]) for group in groups}) == count
+        assert {t.get_text() for t in texts(figure, "legend")} > set(network._choices.names[:count])
+        assert_readable(figure)
+
+
+@pytest.mark.parametrize(
+    ("trace", "cause"),
+    [([9], "from 0 to 8, not 9"), ("gene", "no tree is named 'gene'"), (True, "not True")],
+)
+def test_a_tree_that_cannot_be_traced(trace, cause):
+    with pytest.raises(dh.HybridError, match=cause):
+        many_case(0)[0].draw(trace=trace)
+    with pytest.raises(dh.HybridError, match="does not record which trees"):
+        dh.read_network("(a,b);").draw(trace=0)
+
+
+def test_the_figure_of_many_trees_keeps_the_promises_of_the_others(tmp_path):
+    network, _ = many_case(1, taxa=300, reticulations=4)
+    figure = network.draw(trace=1)
+    more = [re.fullmatch(r"t\d+(?: \+ (\d+) more)?", name)[1] for name in names(figure)]
+    assert sum(1 + int(count or 0) for count in more) == 300 > 3 * len(more)
+    assert_readable(figure)
+    bare = simplified(many_case(0)[0], 99)
+    for name in ("one.svg", "two.svg"):
+        save_figure(bare.draw(), tmp_path / name)
+    assert (tmp_path / "one.svg").read_bytes() == (tmp_path / "two.svg").read_bytes()
+    assert "8 minor edges left out" in (tmp_path / "one.svg").read_text()
+    figure = Figure((4, 3), dpi=400)
+    assert many_case(0)[0].draw(figure.add_subplot(1, 2, 1)) is figure
+    assert_readable(figure)

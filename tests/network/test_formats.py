@@ -275,7 +275,9 @@ def many():
 
 def contents(network):
     names, major, minor = network._choices
-    return network, names, major.tolist(), minor.tolist(), network._left_out
+    present = network._taxa.present
+    trees = present is None or dict(zip(network.taxa, present.T.tolist(), strict=True))
+    return network, names, major.tolist(), minor.tolist(), network._left_out, trees
 
 
 @pytest.mark.parametrize("extension", [".nex", ".nexml"])
@@ -338,6 +340,7 @@ def test_the_stored_lists_of_trees():
         ("1-2+5", "2-1", "H1 lists '2-1'"),
         ("1-2+5", "x", "H1 lists 'x'"),
         ("1-2+5", "1-3", "a tree takes both parents of H1"),
+        ("(a,", "(a[&absent_from=9],", "absent_from lists '9'"),
         ("minor_trees=3,", "", "H1 needs two parents, with a list of trees for each"),
         ("tree_names", "edges_left_out=2,tree_names", "must both be whole numbers"),
     ],

@@ -6,20 +6,18 @@ bends and for the ink that it passes over, so it crosses a line rather than run 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.path import Path
-from numpy.typing import NDArray
 
-from dendropy_hybrid._network.drawing.sheet import BADGE, Point, Sheet, curve
-
-Places = NDArray[np.complex128]  # x + iy, both in points
+from dendropy_hybrid._core.tree import Floats
+from dendropy_hybrid._network.drawing.sheet import BADGE, Places, Point, Sheet, curve
 
 # Lengths in points.
-HEAD, WING = 4.5, 1.7
+WIDTH, HEAD, WING = 0.9, 4.5, 1.7
 CLEARANCE = 2  # from a line
 MOST_CELLS, MOST_ROUTED = 8_000_000, 300  # beyond these, every arrow has the same shape
 
@@ -36,61 +34,88 @@ class Arrow(NamedTuple):
     head: Point
     shade: str
     pointed: bool  # it ends at the rim of a badge, or else in a bare junction
+    width: float = WIDTH
+
+    @property
+    def head_length(self) -> float:
+        return HEAD + 0.9 * (self.width - WIDTH)
 
 
-def draw_arrows(
-    sheet: Sheet, arrows: Sequence[Arrow], branches: Sequence[Path], badges: Sequence[Point]
-) -> None:
-    def places(points: object) -> Places:
-        return np.reshape(np.array(points, float), (-1, 2)) @ (1, 1j * sheet.pitch)
+def draw_arrows(sheet: Sheet, arrows: Sequence[Arrow], curves: Mapping[int, Places]) -> None:
+    """Draw the arrows along their ``curves``, in the order of those."""
+    drawn = [(arrows[i], controls) for i, controls in curves.items()]
+    lines = [curve(*sheet.points(controls)) for _, controls in drawn]
+    sheet.lines(lines, [a.shade for a, _ in drawn], [a.width for a, _ in drawn], zorder=2.2)
+    heads = [sheet.points(_head(sheet, a, controls[3])) for a, controls in drawn if a.pointed]
+    shades = [a.shade for a, _ in drawn if a.pointed]
+    sheet.shapes(heads, shades, shades)
 
-    def points(found: Places) -> list[Point]:
-        return [(z.real, z.imag / sheet.pitch) for z in found.tolist()]
 
-    ends = [places([arrow.tail, arrow.head]) for arrow in arrows]
-    corners = places([branch.vertices for branch in branches]).reshape(-1, 3)
+def route(
+    sheet: Sheet,
+    arrows: Sequence[Arrow],
+    branches: Sequence[Path],
+    badges: Sequence[Point],
+    most: int = MOST_ROUTED,
+) -> tuple[dict[int, Places], Ink | None]:
+    """The four points of each arrow's curve, and all the ink, unless there is too much of it."""
+    ends = [sheet.places([arrow.tail, arrow.head]) for arrow in arrows]
+    corners = sheet.places([branch.vertices for branch in branches]).reshape(-1, 3)
     size = int(corners.real.max()) + 2, int(corners.imag.max() + 2 * sheet.pitch)
     ink = None
-    if 0 < len(arrows) <= MOST_ROUTED and size[0] * size[1] <= MOST_CELLS:
-        ink = _Ink(size, sheet.pitch)
+    if 0 < len(arrows) <= most and size[0] * size[1] <= MOST_CELLS:
+        ink = Ink(size, sheet.pitch)
         for corner in corners:
             ink.box(corner[0], corner[1], CLEARANCE, 1)
             ink.box(corner[1], corner[2], CLEARANCE, 1)
-        for centre in places(badges):
+        for centre in sheet.places(badges):
             ink.box(centre, centre, BADGE / 2, SOLID)
         for tail, _ in ends:
             ink.box(tail, tail, CLEARANCE + 1, SOLID)
 
-    curves, shades, heads, head_shades = [], [], [], []
+    curves = {}
     # Short arrows have the least choice, so they go first.
     for i in sorted(range(len(arrows)), key=lambda i: abs(ends[i][1] - ends[i][0])):
-        tail, head = ends[i]
+        arrow, (tail, head) = arrows[i], ends[i]
         steep = np.copysign(1, (head - tail).imag)
         shapes = _SHAPES if ink else np.array([(1.2 * steep, 0.7 * steep, 0.35, 0.2)])
-        controls = _controls(tail, head, arrows[i].pointed, shapes)
-        best = controls[ink.route(controls) if ink else 0]
-        curves.append(curve(*points(best)))
-        shades.append(arrows[i].shade)
-        if arrows[i].pointed:
-            along = (head - best[3]) / abs(head - best[3])
-            heads.append(points(best[3] + along * np.array([HEAD, WING * 1j, -WING * 1j])))
-            head_shades.append(arrows[i].shade)
-            if ink:
-                ink.box(best[3], best[3] + along * HEAD, CLEARANCE + 1, SOLID)
-    sheet.lines(curves, shades, 0.9, zorder=2.2)
-    sheet.shapes(heads, head_shades, head_shades)
+        controls = _controls(
+            tail, head, (BADGE / 2 + 1 + arrow.head_length) * arrow.pointed, shapes
+        )
+        curves[i] = controls[ink.route(controls, arrow.width) if ink else 0]
+        if ink and arrow.pointed:
+            ink.box(curves[i][3], _head(sheet, arrow, curves[i][3])[0], CLEARANCE + 1, SOLID)
+    return curves, ink
 
 
-def _controls(tail: complex, head: complex, pointed: bool, shapes: np.ndarray) -> Places:
-    """The four points of a curve for each of the shapes."""
+def along(controls: Places, t: Floats) -> tuple[Places, Places]:
+    """Points of a curve, and its unit normals there."""
+    slopes = np.diff(controls) @ np.array([(1 - t) ** 2, 2 * t * (1 - t), t**2])
+    return controls @ _weights(t), 1j * np.exp(1j * np.angle(slopes))
+
+
+def _weights(t: Floats) -> Floats:
+    return np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+
+
+def _head(sheet: Sheet, arrow: Arrow, base: complex) -> Places:
+    """The corners of an arrow's head, its tip first."""
+    (head,) = sheet.places([arrow.head])
+    wing = WING + 0.6 * (arrow.width - WIDTH)
+    corners = np.array([arrow.head_length, wing * 1j, -wing * 1j])
+    return base + (head - base) / abs(head - base) * corners
+
+
+def _controls(tail: complex, head: complex, short: float, shapes: np.ndarray) -> Places:
+    """The four points of a curve for each of the shapes. It stops ``short`` of the head."""
     leave, arrive = np.exp(1j * shapes[:, 0]), np.exp(1j * shapes[:, 1])
-    end = head - arrive * (BADGE / 2 + 1 + HEAD) * pointed
+    end = head - arrive * short
     span = abs(end - tail)
     inner = tail + leave * shapes[:, 2] * span, end - arrive * shapes[:, 3] * span
     return np.stack([np.full(len(end), tail), *inner, end], axis=1)
 
 
-class _Ink:
+class Ink:
     """What it costs to pass over each square point. The grid begins ``top`` above row 0."""
 
     def __init__(self, size: tuple[int, int], top: float) -> None:
@@ -106,17 +131,21 @@ class _Ink:
         )
         self.cost[x, y] = np.maximum(self.cost[x, y], cost)
 
-    def route(self, controls: Places) -> int:
+    def at(self, places: Places) -> np.ndarray:
+        return self.cost[self._cells(places)]
+
+    def route(self, controls: Places, width: float) -> int:
         """Choose the cheapest curve, and enter it."""
         t = np.linspace(0, 1, int(np.clip(abs(controls[0, 3] - controls[0, 0]), 20, 500)))
-        paths = controls @ np.array([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+        paths = controls @ _weights(t)
         steps = np.diff(paths)
         bends = abs(np.angle(steps[:, 1:] * steps[:, :-1].conj()))
         # The first points of every curve lie on the dot at its tail.
-        inked = self.cost[self._cells(paths[:, 1:])] * (abs(paths[:, 1:] - paths[:, :1]) > 5)
+        inked = self.at(paths[:, 1:]) * (abs(paths[:, 1:] - paths[:, :1]) > 5)
         costs = (abs(steps) * (LENGTH_COST + inked)).sum(axis=1) + BEND_COST * bends.sum(axis=1)
         best = int(costs.argmin())
-        near = np.arange(-CLEARANCE, CLEARANCE + 1)
+        clear = CLEARANCE + int(width / 2)
+        near = np.arange(-clear, clear + 1)
         cells = self._cells(paths[best, :, None] + np.append(near, 1j * near))
         self.cost[cells] = np.maximum(self.cost[cells], 1)
         return best

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dendropy_hybrid._core.tree import Floats, Ints
-from dendropy_hybrid._network.drawing.arrows import Arrow, draw_arrows
+from dendropy_hybrid._network.drawing.arrows import Arrow, draw_arrows, route
 from dendropy_hybrid._network.drawing.folding import caption, choose_folds, folded_graph
 from dendropy_hybrid._network.drawing.ordering import network_rows
 from dendropy_hybrid._network.drawing.sheet import BADGE, TRIANGLE, Sheet, elbow, text_width
@@ -59,7 +59,7 @@ def draw(graph: Graph, taxa: Taxa, ax: Axes | None, fold: bool | None) -> Figure
     arcs = [v for v in range(len(parent)) if not is_branch[v]]
     arrows = [Arrow(place[parent[v]], place[v], shade[v], tag[v] != 0) for v in arcs]
     badges = [(place[v], number) for v, number in enumerate(tag) if number > 0]
-    draw_arrows(sheet, arrows, elbows, [place for place, _ in badges])
+    draw_arrows(sheet, arrows, route(sheet, arrows, elbows, [place for place, _ in badges])[0])
     tails = sorted({parent[v] for v in arcs if not tag[parent[v]]})
     sheet.dots([place[v] for v in tails], [shade[v] for v in tails], 3.2)
     sheet.badges(badges, colour)

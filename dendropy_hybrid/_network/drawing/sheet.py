@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection, PolyCollection
@@ -16,10 +17,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
+from numpy.typing import ArrayLike, NDArray
 
 from dendropy_hybrid._network.palette import for_type, for_type_on
 
 Point = tuple[float, float]
+Places = NDArray[np.complex128]  # x + iy, both in points
 
 PITCH = 10.5  # from one row to the next
 TYPE_SIZE = 8.0
@@ -57,12 +60,20 @@ class Sheet:
     """A drawing of ``rows`` rows that would like ``width`` points. Places are ``(points, row)``.
 
     In axes that are too small, everything shrinks by ``scale``. Points are counted before that,
-    and ``width`` is then as many as there are.
+    and ``width`` is then as many as there are. ``footer`` is the room for a legend.
     """
 
-    def __init__(self, ax: Axes | None, rows: int, width: float, heading: bool) -> None:
+    def __init__(
+        self,
+        ax: Axes | None,
+        rows: int,
+        width: float,
+        heading: bool,
+        pitch: float = PITCH,
+        footer: float = 0,
+    ) -> None:
         above = 1.6 if heading else 0
-        height = (rows + above) * PITCH + 2 * MARGIN
+        height = (rows + above) * pitch + 2 * MARGIN + footer
         width += 2 * MARGIN
         if ax is None:
             fit = max(LEAST_SCALE, min(1.0, PAGE[0] / width, PAGE[1] / height))
@@ -76,14 +87,20 @@ class Sheet:
         room_x, room_y = (side * 72 / self.figure.dpi for side in ax.bbox.size)
         self.scale = min(1.0, room_x / width, room_y / height)
         self.width = room_x / self.scale - 2 * MARGIN
-        self.pitch = PITCH * room_y / self.scale / height
+        self.pitch = pitch * room_y / self.scale / height
         self.stride = math.ceil(SMALLEST_TYPE / (TYPE_SIZE * self.scale))
         if self.stride > 1:
             crowded = f"the figure has room to name only one row in {self.stride} of {rows:,}"
             warnings.warn(crowded, stacklevel=4)
         ax.set_xlim(-MARGIN, self.width + MARGIN)
-        ax.set_ylim(rows - 0.5 + MARGIN / PITCH, -0.5 - above - MARGIN / PITCH)
+        ax.set_ylim(rows - 0.5 + (MARGIN + footer) / pitch, -0.5 - above - MARGIN / pitch)
         ax.set_axis_off()
+
+    def places(self, points: object) -> Places:
+        return np.reshape(np.array(points, float), (-1, 2)) @ (1, 1j * self.pitch)
+
+    def points(self, places: Places) -> list[Point]:
+        return [(z.real, z.imag / self.pitch) for z in places.tolist()]
 
     def text(self, place: Point, text: str, shade: str, align: str = "left", **style: Any) -> None:
         style.setdefault("size", TYPE_SIZE * self.scale * self.stride)
@@ -97,11 +114,15 @@ class Sheet:
             self.text(place, text, for_type(shade), align)
 
     def lines(
-        self, paths: Sequence[Path], shades: Sequence[str], width: float, **style: Any
+        self, paths: Sequence[Path], shades: Sequence[str], width: ArrayLike, **style: Any
     ) -> None:
         style.update(capstyle="round", joinstyle="round", zorder=style.get("zorder", 2))
         lines = PathCollection(
-            paths, facecolors="none", edgecolors=shades, linewidths=width * self.scale, **style
+            paths,
+            facecolors="none",
+            edgecolors=shades,
+            linewidths=np.multiply(width, self.scale),
+            **style,
         )
         self.ax.add_collection(lines, autolim=False)
 
@@ -120,10 +141,12 @@ class Sheet:
             ["white" if is_grade else shade for _, shade, is_grade in tips],
         )
 
-    def dots(self, places: Sequence[Point], shades: Sequence[str], diameter: float) -> None:
+    def dots(self, places: Sequence[Point], shades: Sequence[str], diameter: ArrayLike) -> None:
         if places:
             x, y = zip(*places, strict=True)
-            self.ax.scatter(x, y, (diameter * self.scale) ** 2, shades, linewidths=0, zorder=4)
+            self.ax.scatter(
+                x, y, np.multiply(diameter, self.scale) ** 2, shades, linewidths=0, zorder=4
+            )
 
     def badges(self, places: Sequence[tuple[Point, int]], colour: Sequence[str]) -> None:
         """The number of a reticulation at each place, in a disc of its colour."""

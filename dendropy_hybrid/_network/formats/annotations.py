@@ -11,7 +11,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dendropy_hybrid._core.tree import ints
+import numpy as np
+
+from dendropy_hybrid._core.tree import Flags, ints
 from dendropy_hybrid._network.choices import Choices, LeftOut
 from dendropy_hybrid._network.formats import usage
 from dendropy_hybrid._network.formats.enewick import tag_order
@@ -32,7 +34,9 @@ class Backbone(NamedTuple):
     notes: Mapping[int, Mapping[str, str]]
 
 
-def to_backbone(graph: Graph, choices: Choices | None, left_out: LeftOut | None) -> Backbone:
+def to_backbone(
+    graph: Graph, choices: Choices | None, left_out: LeftOut | None, present: Flags | None
+) -> Backbone:
     parent, taxon, tag = graph.parent.tolist(), graph.taxon.tolist(), graph.tag.tolist()
     size = len(parent)
     lineages = [0] * (size + 1)  # children with a taxon beneath; the last entry is index -1
@@ -80,6 +84,9 @@ def to_backbone(graph: Graph, choices: Choices | None, left_out: LeftOut | None)
         node: {key: "/".join(values[key]) for key in KEYS if key in values}
         for node, values in lists.items()
     }
+    if choices is not None and present is not None:
+        for v in np.flatnonzero(np.append(~present.all(axis=0), False)[graph.taxon]).tolist():
+            notes.setdefault(host[v], {})[usage.ABSENT_KEY] = usage.runs(~present[:, taxon[v]])
     stubs = sum(map(len, other_parents.values()))
     root = notes.setdefault(len(nodes) - 1, {})
     root.update({FORMAT_KEY: FORMAT, COUNT_KEY: str(stubs)}, **usage.root_notes(choices, left_out))
@@ -90,8 +97,8 @@ def is_annotated(notes: Mapping[int, Mapping[str, str]]) -> bool:
     return any(FORMAT_KEY in values or "other_parent" in values for values in notes.values())
 
 
-def from_backbone(backbone: Backbone) -> tuple[Graph, Choices | None, LeftOut | None]:
-    """The inverse of `to_backbone`. The annotations may have been damaged since."""
+def from_backbone(backbone: Backbone) -> tuple[Graph, Choices | None, LeftOut | None, Flags | None]:
+    """The inverse of `to_backbone`, with taxa numbered in order. The annotations may be damaged."""
     parent, taxon = list(backbone.parent), list(backbone.taxon)
     vertex: dict[str, int] = {}
     aside: list[tuple[str, str]] = []
@@ -143,12 +150,14 @@ def from_backbone(backbone: Backbone) -> tuple[Graph, Choices | None, LeftOut | 
     try:
         left_out = usage.read_left_out(root)
         numbers = _numbers(sorted(other_parents, key=tag_order), left_out)
-        choices = None
+        choices = present = None
         if usage.NAMES_KEY in root:
             for name, others_named in other_parents.items():
                 if len(trees.get(name, ())) != 2 or len(others_named) != 1:
                     raise ValueError(f"{name} needs two parents, with a list of trees for each")
             choices = usage.read_choices(root, {h: trees[name] for name, h in numbers.items()})
+            leaves = [backbone.notes.get(v, {}) for v, t in enumerate(taxon) if t >= 0]
+            present = usage.read_present(leaves, len(choices.names))
     except ValueError as error:
         raise damaged(str(error)) from None
     tags = {}
@@ -168,7 +177,7 @@ def from_backbone(backbone: Backbone) -> tuple[Graph, Choices | None, LeftOut | 
     graph = arrange(ints(parent), ints(taxon), ints([tags.get(v, 0) for v in range(len(parent))]))
     if len(graph.parent) < len(parent) or graph.upward_order() is None:
         raise damaged("its edges form a cycle")
-    return graph, choices, left_out
+    return graph, choices, left_out, present
 
 
 def _numbers(names: Sequence[str], left_out: LeftOut | None) -> dict[str, int]:

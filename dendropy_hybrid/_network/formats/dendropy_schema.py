@@ -27,7 +27,7 @@ class Reader(ioservice.DataReader):
         for raw in load_networks(stream):
             graph, taxa, choices, left_out = from_raw(raw)
             labels = [x if self.preserve_underscores else x.replace("_", " ") for x in taxa.labels]
-            taxa = Taxa(labels, roster.taxa(labels), namespace)
+            taxa = Taxa(labels, roster.taxa(labels), namespace, present=taxa.present)
             read = Network(graph, taxa, choices, left_out).as_dendropy_tree()
             tree = tree_type(seed_node=read.seed_node, taxon_namespace=namespace)
             tree.is_rooted, tree.label = True, raw.name or None

@@ -118,7 +118,7 @@ def is_network(raw: RawTree) -> bool:
 def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]:
     """The network that a tree's tags or annotations describe. A plain tree is one too."""
     objects: list[Any] | None = None
-    choices = left_out = None
+    choices = left_out = present = None
     if raw.tags and not is_annotated(raw.annotations):
         graph, labels = from_tagged(raw)
     else:
@@ -127,7 +127,7 @@ def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]
         taxon[raw.leaves] = np.arange(len(labels))
         notes = {v: values for v, values in raw.annotations.items() if v >= 0}
         try:
-            graph, choices, left_out = from_backbone(
+            graph, choices, left_out, present = from_backbone(
                 Backbone(raw.parent.tolist(), taxon.tolist(), notes if is_annotated(notes) else {})
             )
         except HybridError as error:
@@ -137,7 +137,7 @@ def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]
     if count > 1:
         name = labels[keys.index(key)]
         raise HybridError(f"{raw.where}: {count} leaves are named {name!r}; a taxon may occur once")
-    return graph, Taxa(labels, objects, raw.namespace), choices, left_out
+    return graph, Taxa(labels, objects, raw.namespace, present=present), choices, left_out
 
 
 def _spelled(raw: RawTree) -> tuple[list[str], list[Any]]:

@@ -12,7 +12,8 @@ from dendropy_hybrid._core.tree import Flags
 from dendropy_hybrid._network.choices import Choices, LeftOut
 
 NAMES_KEY, LEFT_OUT_KEY, MIN_TREES_KEY = "tree_names", "edges_left_out", "min_trees"
-MOST_CHOICES = 500_000_000  # trees times reticulations: a byte each, however short the text
+ABSENT_KEY = "absent_from"
+MOST_CHOICES = 500_000_000  # trees times rows: a byte each, however short the text
 
 _RUN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 _NOBODY, _NAMELESS = "none", "%"
@@ -35,7 +36,7 @@ def root_notes(choices: Choices | None, left_out: LeftOut | None) -> dict[str, s
 
 
 def read_left_out(root: Mapping[str, str]) -> LeftOut | None:
-    """Raises `ValueError` on damaged text, as `read_choices` does."""
+    """Raises `ValueError` on damaged text, as the other readers here do."""
     if LEFT_OUT_KEY not in root:
         return None
     texts = root[LEFT_OUT_KEY], root.get(MIN_TREES_KEY, "")
@@ -50,18 +51,35 @@ def read_choices(root: Mapping[str, str], lists: Mapping[int, Sequence[str]]) ->
         "" if name == _NAMELESS else unquote(name, errors="surrogatepass")
         for name in root[NAMES_KEY].split("/")
     ]
-    rows = max(lists, default=0)
-    if rows * len(names) > MOST_CHOICES:
-        raise ValueError(f"{len(names):,} trees at {rows:,} reticulations are too many to hold")
-    major, minor = np.zeros((2, rows, len(names)), bool)
+    major, minor = (_table(max(lists, default=0), len(names), "reticulations") for _ in range(2))
     for h, texts in lists.items():
-        for flags, text in zip((major[h - 1], minor[h - 1]), texts, strict=True):
-            for run in () if text == _NOBODY else text.split("+"):
-                match = _RUN.fullmatch(run)
-                first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
-                if not 0 < first <= last <= len(names):
-                    raise ValueError(f"H{h} lists {run[:20]!r} among {len(names)} trees")
-                flags[first - 1 : last] = True
+        for flags, text in zip((major, minor), texts, strict=True):
+            _set_runs(flags[h - 1], text, f"H{h}")
         if (major[h - 1] & minor[h - 1]).any():
             raise ValueError(f"a tree takes both parents of H{h}")
     return Choices(names, major, minor)
+
+
+def read_present(leaves: Sequence[Mapping[str, str]], trees: int) -> Flags | None:
+    """`Taxa.present`, from the annotations of each leaf."""
+    if not any(ABSENT_KEY in notes for notes in leaves):
+        return None
+    absent = _table(len(leaves), trees, "taxa")
+    for flags, notes in zip(absent, leaves, strict=True):
+        _set_runs(flags, notes.get(ABSENT_KEY, _NOBODY), ABSENT_KEY)
+    return ~absent.T
+
+
+def _table(rows: int, trees: int, kind: str) -> Flags:
+    if rows * trees > MOST_CHOICES:
+        raise ValueError(f"{trees:,} trees at {rows:,} {kind} are too many to hold")
+    return np.zeros((rows, trees), bool)
+
+
+def _set_runs(flags: Flags, text: str, owner: str) -> None:
+    for run in () if text == _NOBODY else text.split("+"):
+        match = _RUN.fullmatch(run)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if not 0 < first <= last <= len(flags):
+            raise ValueError(f"{owner} lists {run[:20]!r} among {len(flags)} trees")
+        flags[first - 1 : last] = True
