@@ -41,20 +41,20 @@ def dendropy_hybrid_methods() -> list[Method]:
         ),
         Method(
             "cyclekiller",
-            Native("cyclekiller.cyclekiller", staged=True),
+            Native("paper.cyclekiller.cyclekiller", staged=True),
             ratio=2,
             binary_only=True,
             description="breaks the cycles of a forest; ratio 4 with the approximate forest",
         ),
         Method(
             "nonbinary-cyclekiller",
-            Native("cyclekiller.nonbinary_cyclekiller", staged=True),
+            Native("paper.cyclekiller.nonbinary_cyclekiller", staged=True),
             ratio=4,
             description="the same with polytomies; ratio 6 with the approximate forest",
         ),
         Method(
             "terminusest",
-            Native("terminusest.terminusest"),
+            Native("paper.terminusest.terminusest"),
             ratio=1,
             description="searches the orders in which terminals can be deleted",
         ),
@@ -72,7 +72,7 @@ def dendropy_hybrid_maf_solvers() -> list[MafSolver]:
         ),
         MafSolver(
             "approx",
-            Native("approximate.approximate_forest"),
+            Native("paper.approximate.approximate_forest"),
             ratio=3,
             description="cuts edges around one conflict at a time",
         ),

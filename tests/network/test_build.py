@@ -127,5 +127,5 @@ def test_the_check_agrees_with_the_definition_on_damaged_networks():
 def test_a_failed_check_is_an_error_and_no_result(monkeypatch):
     other = case_of("((a,b),(c,d));", "(((a,b),c),d);", ["abd", "c"]).network._graph
     monkeypatch.setattr(build, "glue", lambda *_: other)
-    with pytest.raises(InternalError, match="does not display the second tree"):
+    with pytest.raises(InternalError, match="does not display tree 2"):
         dh.hybridize("((a,b),(c,d));", "(((a,c),b),d);")
