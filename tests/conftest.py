@@ -1,9 +1,13 @@
+import os
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from dendropy_hybrid._cli import main
+
+# Most tests do too much work to run uncompiled. Those of the other ways choose them by name.
+os.environ.setdefault("DENDROPY_HYBRID_KERNELS", "compiled")
 
 
 @pytest.fixture(scope="session")

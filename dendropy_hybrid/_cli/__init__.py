@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import sys
 import traceback
@@ -13,7 +12,8 @@ import click
 
 from dendropy_hybrid import __version__
 from dendropy_hybrid._cli import batch, pair, tools, verify
-from dendropy_hybrid._cli.terminal import Exit, prepare_streams, tell, warn
+from dendropy_hybrid._cli.compile import compile_kernels
+from dendropy_hybrid._cli.terminal import Exit, abandon_output, prepare_streams, tell, warn
 from dendropy_hybrid._support import process
 from dendropy_hybrid._support.errors import HybridError, InternalError
 
@@ -42,8 +42,7 @@ class _Program(click.Group):
             tell("interrupted")
             status = Exit.INTERRUPTED
         except BrokenPipeError:
-            # Python flushes standard output once more as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            abandon_output()
             status = Exit.BROKEN_PIPE
         except MemoryError:
             tell("error: out of memory")
@@ -64,7 +63,15 @@ class _Program(click.Group):
 
 @click.group(
     cls=_Program,
-    commands=[pair.solve, pair.distance, batch.batch, verify.verify, tools.simulate, tools.methods],
+    commands=[
+        pair.solve,
+        pair.distance,
+        batch.batch,
+        verify.verify,
+        tools.simulate,
+        tools.methods,
+        compile_kernels,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="dendropy-hybrid")

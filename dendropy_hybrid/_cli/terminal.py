@@ -13,13 +13,13 @@ import shutil
 import sys
 import threading
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.interrupt import interruptible
+from dendropy_hybrid._core.kernels.clock import clock
 from dendropy_hybrid._support.output import writing
-
-if TYPE_CHECKING:
-    from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._support.process import say
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 0.7
@@ -47,7 +47,17 @@ def prepare_streams() -> None:
 
 def show(text: str) -> None:
     with writing("standard output"):
-        print(_harmless(text) if sys.stdout.isatty() else text, flush=True)
+        try:
+            print(_harmless(text) if sys.stdout.isatty() else text, flush=True)
+        except OSError:
+            abandon_output()
+            raise
+
+
+def abandon_output() -> None:
+    """Python flushes standard output once more as it exits, and a failure would set the status."""
+    with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def show_json(value: Any) -> None:
@@ -55,7 +65,7 @@ def show_json(value: Any) -> None:
 
 
 def tell(text: str) -> None:
-    print(_harmless(text), file=sys.stderr, flush=True)
+    say(_harmless(text))
 
 
 def warn(*messages: str) -> None:
@@ -71,9 +81,6 @@ def _harmless(text: str) -> str:
 @contextlib.contextmanager
 def search(quantity: str, time_limit: float) -> Iterator[Budget]:
     """A budget that Ctrl-C ends. On a terminal, one line shows its bounds closing."""
-    from dendropy_hybrid._core.budget import Budget
-    from dendropy_hybrid._core.jit import clock
-
     state, begin, done = "searching", clock(), threading.Event()
     limit = f" of {time_limit:g}" if time_limit < math.inf else ""
 
@@ -88,9 +95,9 @@ def search(quantity: str, time_limit: float) -> Iterator[Budget]:
                 hint = "stopping" if budget.interrupted else "Ctrl-C gives the best so far"
                 text = f"{state}   {clock() - begin:.0f}{limit} s   ({hint})"
                 line = text.ljust(len(line))[: shutil.get_terminal_size().columns - 1]
-                print(line, end="\r", file=sys.stderr, flush=True)
+                say(line, end="\r")
         if line:
-            print(" " * len(line), end="\r", file=sys.stderr, flush=True)
+            say(" " * len(line), end="\r")
 
     budget = Budget(time_limit, note)
     with interruptible(budget), contextlib.ExitStack() as stack:

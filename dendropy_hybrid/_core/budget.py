@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from dendropy_hybrid._core.jit import clock
+from dendropy_hybrid._core.kernels.clock import clock
 
 Progress = Callable[[int, int], None]
 

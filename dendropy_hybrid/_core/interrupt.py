@@ -9,11 +9,17 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from dendropy_hybrid._core.kernels.clock import clock
+from dendropy_hybrid._support.process import say
+
 if TYPE_CHECKING:
     from dendropy_hybrid._core.budget import Budget
 
 # Wrappers such as `timeout` pass one signal on twice, to the process and to its group.
 _ECHO_SECONDS = 0.5
+_WORTH_KEEPING = 1.0  # seconds of searching
+
+_compiling: list[None] = []  # an item for each kernel that a thread waits for
 
 
 class Interrupted(KeyboardInterrupt):
@@ -25,8 +31,20 @@ class Interrupted(KeyboardInterrupt):
 
 
 @contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    _compiling.append(None)
+    try:
+        yield
+    finally:
+        _compiling.pop()
+
+
+@contextlib.contextmanager
 def interruptible(budget: Budget) -> Iterator[None]:
     """In the block, a first Ctrl-C ends ``budget`` and a second raises `KeyboardInterrupt`.
+
+    The best result so far may need a kernel that is still being compiled. Then the first Ctrl-C
+    says so, or raises at once if the search has hardly begun.
 
     A program that handles or ignores the signal itself is left alone.
     """
@@ -35,12 +53,17 @@ def interruptible(budget: Budget) -> Iterator[None]:
         yield
         return
     first_time: float | None = None
+    begin = clock()
 
     def handle(*_: object) -> None:
         nonlocal first_time
         if first_time is None:
             first_time = time.monotonic()
             budget.interrupt()
+            if _compiling and clock() - begin < _WORTH_KEEPING:
+                raise KeyboardInterrupt
+            if _compiling:
+                say("dendropy-hybrid: stopping once compiled; a second Ctrl-C drops the result")
         elif time.monotonic() - first_time > _ECHO_SECONDS:
             raise KeyboardInterrupt
 

@@ -1,38 +1,56 @@
-"""The ``kernel`` decorator, and a clock that stands still while kernels compile."""
+"""The decorators for kernels, and the choice of how each call runs.
+
+Machine code that is kept on disk is always used. Without it, small work runs uncompiled, since that
+is over before numba has started. Only work that outlasts an allowance waits for the compiler.
+"""
 
 from __future__ import annotations
 
-import sys
+import contextlib
+import functools
+import inspect
+import os
+import threading
 import time
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
+
+from dendropy_hybrid._core import interrupt
+from dendropy_hybrid._core.kernels import notices, store, uncompiled
+from dendropy_hybrid._core.kernels.clock import clock, paused
+from dendropy_hybrid._core.kernels.notices import silence
+from dendropy_hybrid._core.kernels.source import Group, Source, signature
+from dendropy_hybrid._support.errors import HybridError
+
+if TYPE_CHECKING:
+    from dendropy_hybrid._core.kernels.native import Code
+
+__all__ = ["always_compiled", "clock", "kernel", "lean_kernel", "silence", "subroutine", "wide"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = __name__.partition(".")[0]
+MODE = "DENDROPY_HYBRID_KERNELS"
+_MODES = "auto", "compiled", "python"
 
+# Seconds of running uncompiled. The first process to pass the usual allowance gets the long one,
+# so that a newcomer has an answer soon. It leaves a note, so that the next compiles instead.
+_USUAL_SECONDS, _FIRST_SECONDS = 0.25, 3.0
+_OWN_SECONDS = 0.005  # for each kernel beyond those, so that only the busy ones are compiled
+_MOST_ELEMENTS = 300_000  # in a call's arrays
 
-# Numba compiles a function anew for each type of its arguments, and a constant is a type of its
-# own. So kernels pass every integer through this.
+# Makes an integer of any width a signed one of 64 bits. Signed arguments are widened unasked.
 wide = cast(Callable[[Any], int], np.int64)
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+def kernel(function: F) -> F:
+    """A function of arrays, numbers and tuples of them, to be compiled by numba.
 
-def kernel(function: F, **options: bool) -> F:
-    """Compile ``function`` on first use and keep the machine code on disk.
-
-    Numba caches beside the source or, where that is read-only, in the user's cache folder.
-    With neither writable, each process compiles anew.
+    One that allocates needs numba's runtime, which takes a third of a second to load.
     """
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:
-        return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    return cast(F, Kernel(function, allocates=True, inline=False))
 
 
 def lean_kernel(function: F) -> F:
@@ -40,55 +58,135 @@ def lean_kernel(function: F) -> F:
 
     That saves time to compile, and an atomic operation per array and call.
     """
-    return kernel(function, _nrt=False)
+    return cast(F, Kernel(function, allocates=False, inline=False))
 
 
 def subroutine(function: F) -> F:
-    """For a function that only kernels call. It is inlined into them, and cached with them."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    """For a function that only kernels call. It is inlined into them, and kept with them."""
+    return cast(F, Kernel(function, allocates=True, inline=True))
 
 
-class _Notice(event.Listener):
-    """Announces the first of this package's kernels that is compiled."""
-
-    due = True
-
-    def on_start(self, compilation: Any) -> None:
-        if self.due and compilation.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
-            self.due = False
-            print("dendropy-hybrid: compiling kernels for later runs...", file=sys.stderr)
-
-    def on_end(self, compilation: Any) -> None:
-        pass
+def always_compiled(function: F) -> F:
+    """Put above a kernel that is heavy even on small input, or whose integers wrap at 64 bits."""
+    cast(Kernel, function).always_compiled = True
+    return function
 
 
-class _Stopwatch(event.Listener):
-    """Adds up the time for which numba holds its lock, to compile code or to load it."""
-
-    seconds = since = 0.0
-    depth = 0
-
-    def on_start(self, _: Any) -> None:
-        if self.depth == 0:
-            self.since = time.perf_counter()
-        self.depth += 1
-
-    def on_end(self, _: Any) -> None:
-        if self.depth == 1:
-            self.seconds += time.perf_counter() - self.since
-        self.depth = max(0, self.depth - 1)
+KERNELS: list[Kernel] = []  # of the modules that are loaded
 
 
-_notice, _watch = _Notice(), _Stopwatch()
-event.register("numba:compile", _notice)
-event.register("numba:compiler_lock", _watch)
+class Kernel(Source):
+    def __init__(self, function: Any, allocates: bool, inline: bool) -> None:
+        functools.update_wrapper(self, function)
+        super().__init__(function, allocates, inline)
+        self.files: list[Path] = []  # that hold the code in use
+        self._entry_points: list[Callable[..., Any]] = []
+        self._code: dict[Group, Code | None] = {}  # None where none was found on disk
+        self._seconds = 0.0
+        self._lock = threading.Lock()
+        KERNELS.append(self)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if not keywords and not _pace.only_python:
+            for entry_point in self._entry_points:
+                result = entry_point(*arguments)
+                if result is not NotImplemented:
+                    return result
+        if keywords or len(arguments) != self.function.__code__.co_argcount:
+            bound = inspect.signature(self.function).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            return self(*bound.args)
+        if _pace.only_python and not self.always_compiled:
+            return uncompiled.run(self, arguments)
+        return self._first_call(arguments)
+
+    def _first_call(self, arguments: tuple[Any, ...]) -> Any:
+        """A call for whose types no machine code is in use yet."""
+        with paused():
+            kind = cast(Group, signature(arguments))
+            if kind not in self._code:
+                self._code.setdefault(kind, self._load(kind))
+            if self._code[kind] is None and (seconds := self._allowance(arguments)) > 0:
+                begin = time.thread_time()
+                try:
+                    return uncompiled.attempt(self, arguments, seconds)
+                except uncompiled.GaveUp:
+                    pass
+                finally:
+                    self._seconds += (spent := time.thread_time() - begin)
+                    _pace.spend(spent)
+            with self._lock:  # meanwhile another thread or process may have compiled it
+                code = self._code[kind] or self._load(kind) or self._compile(kind)
+                self._code[kind] = code
+            entry_point = code.bind(arguments)
+            if not _pace.only_python:
+                self._entry_points.append(entry_point)
+        return entry_point(*arguments)
+
+    def _allowance(self, arguments: tuple[Any, ...]) -> float:
+        if self.always_compiled or _pace.mode == "compiled":
+            return 0
+        if sum(array.size for array in uncompiled.arrays(arguments)) > _MOST_ELEMENTS:
+            return 0
+        return max(_pace.remaining(), _OWN_SECONDS - self._seconds)
+
+    def _load(self, kind: Group) -> Code | None:
+        for path in store.find(store.name_of(self, kind)):
+            from dendropy_hybrid._core.kernels import native
+
+            entry = store.read(path)
+            if entry is not None and native.host_features().issuperset(entry.features):
+                self.files.append(path)
+                return native.Code(entry)
+        return None
+
+    def _compile(self, kind: Group) -> Code:
+        from dendropy_hybrid._core.kernels import helper, native
+
+        with interrupt.compiling():
+            notices.compiling(self, KERNELS)
+            entry = helper.build(self, kind)
+        try:
+            self.files.append(store.write(store.name_of(self, kind), entry))
+        except HybridError as error:
+            notices.not_kept(error)
+        return native.Code(entry)
 
 
-def silence() -> None:
-    """Leave the notice about compiling to another process."""
-    _notice.due = False
+class _Pace:
+    """How this process runs its kernels."""
+
+    def __init__(self) -> None:
+        self.set_mode(os.environ.get(MODE) or "auto")
+        self.seconds = 0.0
+
+    def set_mode(self, mode: str) -> None:
+        if mode not in _MODES:
+            raise HybridError(f"{MODE} is {mode!r}; choose from {', '.join(_MODES)}")
+        self.mode, self.only_python = mode, mode == "python"
+
+    @functools.cached_property
+    def _allowance(self) -> float:
+        return _USUAL_SECONDS if store.was_slow() else _FIRST_SECONDS
+
+    def remaining(self) -> float:
+        return self._allowance - self.seconds
+
+    def spend(self, seconds: float) -> None:
+        before, self.seconds = self.seconds, self.seconds + seconds
+        if before <= _USUAL_SECONDS < min(self.seconds, self._allowance):
+            store.note_slow()
 
 
-def clock() -> float:
-    """Seconds on a monotonic clock that leaves out compiling and loading kernels."""
-    return (_watch.since if _watch.depth else time.perf_counter()) - _watch.seconds
+_pace = _Pace()
+
+
+@contextlib.contextmanager
+def mode(name: str) -> Iterator[None]:
+    """Run all threads' kernels as the variable `MODE` would have them run."""
+    before = _pace.mode
+    _pace.set_mode(name)
+    try:
+        yield
+    finally:
+        _pace.set_mode(before)

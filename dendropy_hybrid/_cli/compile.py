@@ -1,0 +1,63 @@
+"""The ``compile`` command."""
+
+from __future__ import annotations
+
+import math
+
+import click
+
+from dendropy_hybrid._cli.terminal import show
+
+
+@click.command("compile", short_help="Compile every kernel now.")
+def compile_kernels() -> None:
+    """Compile every kernel, and print where they are kept.
+
+    Run it after installing into an image or a shared environment, so that no later run waits.
+    Set NUMBA_CACHE_DIR to choose the place.
+    """
+    from dendropy_hybrid._core import jit
+    from dendropy_hybrid._core.kernels import notices, store
+
+    with jit.mode("compiled"), notices.compiling_all():
+        _solve_pairs()
+        _order_figures()
+    kept = [kernel for kernel in jit.KERNELS if kernel.files]
+    store.keep_only(kept)
+    places = sorted({str(file.parent) for kernel in kept for file in kernel.files})
+    show(f"All {len(kept)} kernels are compiled, and kept in:\n" + "\n".join(places))
+
+
+# A kernel is compiled for the types of its arguments, so the way to compile it is to use it.
+
+
+def _solve_pairs() -> None:
+    import dendropy_hybrid as dh
+
+    for contract in (0, 0), (30, 30):
+        for seed in range(3):
+            trees = dh.simulate(24, contract=contract, seed=seed)
+            result = dh.hybridize(*trees, time_limit=math.inf)
+            result.as_dict()
+            dh.verify(result.enewick, *trees)
+        trees = dh.simulate(12, contract=contract, seed=0)
+        dh.rspr_distance(*trees)
+        dh.optimal_networks(*trees, limit=2)
+        dh.hybridize(*trees, root="best")
+        dh.hybridize(*trees, method="terminusest")
+        dh.hybridize(*trees, method="nonbinary-cyclekiller", maf_solver="approx")
+
+
+def _order_figures() -> None:
+    """Without drawing them, since matplotlib may be installed later."""
+    import numpy as np
+
+    from dendropy_hybrid._core.tree import ints
+    from dendropy_hybrid._network.drawing.ordering import Ordering, facing_rows, network_rows
+
+    # The network (((a)#H1,b),(#H1,c));
+    parent, taxon = ints([1, 3, 3, 7, 6, 6, 7, -1]), ints([0, -1, 1, -1, -1, 2, -1, -1])
+    head, upward = ints([0, 1, 2, 3, 1, 5, 6, 7]), ints(range(8))
+    network_rows(parent, taxon, head, upward, np.array([3.0, 2, 3, 1, 2, 3, 1, 0]))
+    leaves = ints(np.flatnonzero(taxon >= 0))
+    facing_rows(Ordering(parent, taxon >= 0), Ordering(parent, taxon >= 0), leaves, leaves)

@@ -1,0 +1,1 @@
+"""The machinery behind `dendropy_hybrid._core.jit`."""

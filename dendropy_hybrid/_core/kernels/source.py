@@ -1,0 +1,163 @@
+"""What a kernel consists of: its code, all that the code refers to, and its argument types.
+
+These are read from the loaded objects, which are what numba compiles, and not from files.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+PACKAGE = __name__.partition(".")[0]
+
+
+class Source:
+    """A function for numba. An ``inline`` one allocates if the kernel that calls it does."""
+
+    def __init__(self, function: Any, allocates: bool, inline: bool) -> None:
+        self.function, self.allocates, self.inline = function, allocates, inline
+        self.always_compiled = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Source, (self.function, self.allocates, self.inline)
+
+    @property
+    def name(self) -> str:
+        module = self.function.__module__.removeprefix(f"{PACKAGE}.")
+        return f"{module}.{self.function.__name__}"
+
+    @cached_property
+    def references(self) -> dict[str, Any]:
+        """The outer names that the code may use. A field's name may add one, which is harmless."""
+        function, outer = self.function, self.function.__globals__
+        found = {name: outer[name] for name in _names(function.__code__) if name in outer}
+        for name, cell in zip(
+            function.__code__.co_freevars, function.__closure__ or (), strict=True
+        ):
+            found[name] = cell.cell_contents
+        return found
+
+    @cached_property
+    def family(self) -> list[Source]:
+        """This function and all that it calls, however indirectly."""
+        members: list[Source] = [self]
+        for member in members:
+            for value in member.references.values():
+                if isinstance(value, Source) and value not in members:
+                    members.append(value)
+        return members
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with any code, constant or record type that the machine code depends on."""
+        return digest(member._own_text for member in self.family)
+
+    @cached_property
+    def _own_text(self) -> str:
+        function = self.function
+        values = function.__code__, function.__defaults__, *self.references.items()
+        return f"{self.name} {self.allocates} {self.inline} {_text(values, function.__code__)}"
+
+    def copied(self, namespace: dict[str, Any], replace: Callable[[Any], Any]) -> Any:
+        """The function in ``namespace``, with each outer value replaced."""
+        function = self.function
+        namespace.update({name: replace(value) for name, value in self.references.items()})
+        namespace["__name__"] = function.__module__
+        cells = tuple(CellType(namespace[name]) for name in function.__code__.co_freevars)
+        return FunctionType(function.__code__, namespace, None, function.__defaults__, cells)
+
+
+def digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(parts).encode(errors="replace")).hexdigest()[:20]
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [name for c in code.co_consts if isinstance(c, CodeType) for name in _names(c)]
+    return [*code.co_names, *inner]
+
+
+def _text(value: Any, user: CodeType) -> str:
+    """A description that is the same in each process, and differs for any other value."""
+    if value is None or isinstance(value, int | float | str | bytes):
+        return repr(value)
+    if isinstance(value, Source):
+        return value.name
+    if isinstance(value, tuple):
+        items = ",".join([_text(item, user) for item in value])
+        return f"{getattr(value, '_fields', '')}({items})"
+    if isinstance(value, frozenset):
+        return f"{sorted(_text(item, user) for item in value)}"
+    if isinstance(value, CodeType):
+        fields = value.co_argcount, value.co_code, value.co_names, value.co_freevars
+        return f"{fields}{_text(value.co_consts, user)}"
+    if isinstance(value, np.dtype):
+        return f"{value.descr}{value.isalignedstruct}"
+    if isinstance(value, np.ndarray):
+        return f"{_text(value.dtype, user)}{value.shape}{value.tobytes()!r}"
+    if isinstance(value, ModuleType):
+        own = vars(value) if value.__name__.startswith(PACKAGE) else {}
+        used = [(name, own[name]) for name in _names(user) if name in own]
+        if any(isinstance(item, Source) for _, item in used):
+            raise TypeError(f"{user.co_name} must import what it calls from {value.__name__}")
+        return value.__name__ + _text(tuple(used), user)
+    if isinstance(value, type) and hasattr(value, "_fields"):
+        return f"{value.__name__}{value._fields}{getattr(value, '_field_defaults', '')}"
+    if hasattr(value, "__wrapped__"):  # such as one of numba's intrinsics
+        return Source(value.__wrapped__, False, True).digest
+    if callable(value) and hasattr(value, "__name__"):
+        return f"{getattr(value, '__module__', '')}.{value.__name__}"
+    return repr(value)
+
+
+class Array(NamedTuple):
+    dtype: np.dtype[Any]
+    dimensions: int
+    contiguous: bool
+    aligned: bool
+    writable: bool
+
+
+class Group(NamedTuple):
+    """A tuple, named or not."""
+
+    kind: type
+    items: tuple[Signature, ...]
+
+
+Signature = Array | Group | str  # a string names a number's type in numba
+
+
+def signature(value: Any) -> Signature:
+    """The type for which a kernel is compiled. Numbers are widened, so that there are few."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return Array(value.dtype, value.ndim, flags.c_contiguous, flags.aligned, flags.writeable)
+    if isinstance(value, tuple):
+        return Group(type(value), tuple(map(signature, value)))
+    for kinds, name in _SCALARS:
+        if isinstance(value, kinds):
+            return name
+    raise TypeError(f"a kernel takes arrays, numbers and tuples of them, not {type(value)}")
+
+
+_SCALARS: list[tuple[Any, str]] = [
+    (bool | np.bool_, "boolean"),
+    (np.uint64, "uint64"),
+    (int | np.integer, "int64"),
+    (float | np.floating, "float64"),
+    (type(None), "none"),
+]
+
+
+def signature_text(kind: Signature) -> str:
+    if isinstance(kind, Group):
+        items = ",".join(map(signature_text, kind.items))
+        return f"{kind.kind.__name__}{getattr(kind.kind, '_fields', '')}({items})"
+    if isinstance(kind, Array):
+        return f"{kind.dtype.descr}{kind.dtype.isalignedstruct}{kind[1:]}"
+    return kind
