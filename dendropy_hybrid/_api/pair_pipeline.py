@@ -20,6 +20,7 @@ from dendropy_hybrid._plugins.dispatch import run_method
 from dendropy_hybrid._prepare import Pair, prepare_pair
 from dendropy_hybrid._solvers.best_root import Search, Solver, settled
 from dendropy_hybrid._solvers.counting import without_gaps
+from dendropy_hybrid._solvers.simplest import simplest_forest
 from dendropy_hybrid._support.errors import InternalError
 
 
@@ -29,10 +30,14 @@ def find_network(first: RawTree, second: RawTree, settings: Settings, budget: Bu
     pair, search = _prepared(first, second, settings, budget)
     labels = pair.labels[: pair.shared]
     solution = run_method(settings.solvers, *pair.restricted, labels, budget)
+    method = settings.solvers.method.solver.name
+    if method == "auto" and solution.lower_bound == solution.component.max():
+        simplest = simplest_forest(*pair.restricted, solution.component, labels, budget)
+        solution = solution._replace(component=simplest)
     if search is not None:
         solution = settled(solution, search, budget, partial(_ordered, *pair.restricted))
     network = network_of_forest(pair, solution.component)
-    return Result(pair, solution, network, settings.solvers.method.solver.name, clock() - begin)
+    return Result(pair, solution, network, method, clock() - begin)
 
 
 def find_distance(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -> Distance:
