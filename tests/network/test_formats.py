@@ -477,3 +477,12 @@ def test_a_style_is_for_enewick(tmp_path):
     with pytest.raises(dh.HybridError, match=r"Use \.nwk, or leave out the style"):
         network.write(tmp_path / "network.nex", style="rich")
     assert not list(tmp_path.iterdir())
+
+
+def test_graphviz_counts_the_trees_of_each_edge(many, tmp_path):
+    for network in many:
+        network.write(tmp_path / "network.dot")
+        text = (tmp_path / "network.dot").read_text()
+        counts = sorted(map(int, re.findall(r"dashed, label=(\d+)", text)))
+        assert counts == sorted(len(event.minor_trees) for event in support_events(network))
+        assert ("left out" in text) == (network.reticulations < 8)

@@ -89,10 +89,11 @@ class _Picture:
         self.band = self.strand * len(trace)
         self.layout = Layout(graph, dict.fromkeys(self.tips, TRIANGLE), STEP + 0.7 * self.band)
         self.trees: list[int] = [0, *choices.minor.sum(axis=1).tolist()]  # by reticulation
+        self.most = max(FEWEST_FOR_THICKEST, *self.trees)
         self.trace_colours = tree_colours(len(trace))
 
     def strength(self, trees: int) -> float:
-        return trees / max(FEWEST_FOR_THICKEST, *self.trees)
+        return trees / self.most
 
     def width(self, trees: int) -> float:
         return THINNEST + (THICKEST - THINNEST) * self.strength(trees)
@@ -114,8 +115,7 @@ class _Picture:
         pitch = max(PITCH, self.band + 6, min(roomy + self.band, 0.85 * PAGE[1] / layout.rows))
         legend = Legend(entries, wanted + beside)
         self.sheet = sheet = Sheet(ax, layout.rows, legend.width, False, pitch, legend.height)
-        if sheet.stride == 1:
-            legend.draw(sheet, layout.rows - 0.5)
+        legend.draw(sheet, layout.rows - 0.5)
         beside = STEM + GAP + (beside - STEM - GAP) * sheet.stride
         x, y = layout.places(max(sheet.width - beside, wanted / 4), sheet.pitch)
         self.at = np.append(STEM + x, 0) + 1j * sheet.pitch * np.append(y, y[-1])
