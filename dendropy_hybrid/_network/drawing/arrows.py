@@ -74,11 +74,12 @@ def route(
             ink.box(tail, tail, CLEARANCE + 1, SOLID)
 
     curves = {}
+    tried = _SHAPES if len(arrows) <= MOST_ROUTED else _SHAPES[::5]
     # Short arrows have the least choice, so they go first.
     for i in sorted(range(len(arrows)), key=lambda i: abs(ends[i][1] - ends[i][0])):
         arrow, (tail, head) = arrows[i], ends[i]
         steep = np.copysign(1, (head - tail).imag)
-        shapes = _SHAPES if ink else np.array([(1.2 * steep, 0.7 * steep, 0.35, 0.2)])
+        shapes = tried if ink else np.array([(1.2 * steep, 0.7 * steep, 0.35, 0.2)])
         controls = _controls(
             tail, head, (BADGE / 2 + 1 + arrow.head_length) * arrow.pointed, shapes
         )

@@ -22,7 +22,7 @@ ARROW_STEP = 14.0  # the least that an arrow advances
 SLACK = 1.1  # any further room stretches all edges alike
 ARROW_PULL = 3.0  # of an arrow on its ends, where a branch has 1
 SLANT = 0.3  # an arrow would like to advance this much for each point that it rises or falls
-SWEEPS, MOST_WORK = 150, 1_000_000  # vertices moved
+SWEEPS, MOST_WORK = 150, 400_000  # vertices moved
 
 
 class Layout:
