@@ -1,4 +1,4 @@
-"""Proved hybridization numbers and verified networks for pairs of rooted trees.
+"""Proved hybridization numbers and verified networks for two or many rooted trees.
 
 >>> import dendropy_hybrid as dh
 >>> dh.hybridization_number("((a,b),c);", "(a,(b,c));")
@@ -14,6 +14,8 @@ from dendropy_hybrid._support import import_hook as _import_hook
 from dendropy_hybrid._support.errors import HybridError, NotProvedError
 
 if TYPE_CHECKING:
+    from dendropy_hybrid._api.many import hybridization_network as hybridization_network
+    from dendropy_hybrid._api.many_results import NetworkResult as NetworkResult
     from dendropy_hybrid._api.pair_results import Distance as Distance
     from dendropy_hybrid._api.pair_results import OptimalNetworks as OptimalNetworks
     from dendropy_hybrid._api.pair_results import Result as Result
@@ -32,10 +34,12 @@ if TYPE_CHECKING:
     from dendropy_hybrid._io import read_trees as read_trees
     from dendropy_hybrid._network import Event as Event
     from dendropy_hybrid._network import Network as Network
+    from dendropy_hybrid._network import NetworkEvent as NetworkEvent
     from dendropy_hybrid._network import read_network as read_network
     from dendropy_hybrid._plugins import DfvsSolver as DfvsSolver
     from dendropy_hybrid._plugins import MafSolver as MafSolver
     from dendropy_hybrid._plugins import Method as Method
+    from dendropy_hybrid._plugins import NetworkMethod as NetworkMethod
     from dendropy_hybrid._plugins import check_solver as check_solver
     from dendropy_hybrid._plugins import hookimpl as hookimpl
     from dendropy_hybrid._plugins import register_plugin as register_plugin
@@ -45,6 +49,8 @@ __version__ = "0.1.0"
 
 # Each module is imported when one of its names is first used, since most of them load numba.
 _MODULES = {
+    "_api.many": "hybridization_network",
+    "_api.many_results": "NetworkResult",
     "_api.pair_results": "Distance OptimalNetworks Result",
     "_api.pairs": "hybridization_number hybridize optimal_networks rspr_distance",
     "_api.simulate": "simulate",
@@ -53,9 +59,9 @@ _MODULES = {
     "_batch.run": "Batch all_pairs batch",
     "_core.interrupt": "Interrupted",
     "_io": "read_trees",
-    "_network": "Event Network read_network",
-    "_plugins": "DfvsSolver MafSolver Method check_solver hookimpl register_plugin "
-    "unregister_plugin",
+    "_network": "Event Network NetworkEvent read_network",
+    "_plugins": "DfvsSolver MafSolver Method NetworkMethod check_solver hookimpl "
+    "register_plugin unregister_plugin",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 

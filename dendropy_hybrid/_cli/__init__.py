@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from dendropy_hybrid import __version__
-from dendropy_hybrid._cli import batch, pair, tools, verify
+from dendropy_hybrid._cli import batch, network, pair, tools, verify
 from dendropy_hybrid._cli.compile import compile_kernels
 from dendropy_hybrid._cli.terminal import Exit, abandon_output, prepare_streams, tell, warn
 from dendropy_hybrid._support import process
@@ -65,6 +65,7 @@ class _Program(click.Group):
     cls=_Program,
     commands=[
         pair.solve,
+        network.network,
         pair.distance,
         batch.batch,
         verify.verify,
@@ -76,10 +77,11 @@ class _Program(click.Group):
 )
 @click.version_option(__version__, prog_name="dendropy-hybrid")
 def main() -> None:
-    """Find the fewest hybridizations that explain two rooted trees, and the network they form.
+    """Find the fewest hybridizations that explain rooted trees, and the network they form.
 
     Trees may be Newick, NEXUS, NeXML or PhyloXML, gzipped or not. A FILE of - is standard input.
 
     \b
-    Start with:  dendropy-hybrid solve first.nwk second.nwk
+    Two trees:   dendropy-hybrid solve first.nwk second.nwk
+    Many trees:  dendropy-hybrid network genes.nwk
     """

@@ -11,21 +11,40 @@ from dendropy_hybrid._cli.terminal import show, show_json
 from dendropy_hybrid._support.output import atomic_write, check_outputs
 
 
-@click.command(short_help="Two random trees, in Newick.")
+@click.command(short_help="Random trees, in Newick.")
 @click.option("--taxa", type=int, required=True, metavar="N", help="The number of leaves.")
 @click.option("--moves", type=int, metavar="K", help="Random rSPR moves between the trees.")
+@click.option(
+    "--reticulations",
+    type=int,
+    metavar="R",
+    help="Draw the trees from a network with R reticulations.",
+)
+@click.option(
+    "--trees", type=int, default=2, metavar="T", help="How many to draw from it; 2 by default."
+)
+@click.option(
+    "--missing",
+    type=float,
+    default=0,
+    metavar="P",
+    help="The percentage of taxa that each of those lacks.",
+)
 @click.option(
     "--contract",
     type=float,
     nargs=2,
     default=(0, 0),
     metavar="P1 P2",
-    help="The percentage of inner edges to contract in each tree.",
+    help="The percentage of inner edges to contract in the first tree, and in each other.",
 )
 @click.option("--seed", type=int, required=True, metavar="S", help="Same seed, same trees.")
 @click.option("-o", "--output", default="-", metavar="FILE", help="Write the trees to a file.")
 def simulate(output: str, **keywords: Any) -> None:
-    """Make a random tree, and a second one by random moves. Without --moves they are unrelated."""
+    """Make a random tree, and a second one by random moves. Without --moves they are unrelated.
+
+    With --reticulations, make trees that one random network displays.
+    """
     from dendropy_hybrid._api.simulate import simulate as random_trees
 
     if output == "-":

@@ -1,4 +1,4 @@
-"""The generator of van Iersel et al. (2014): a random tree, rSPR moves, contracted edges."""
+"""Random trees: pairs as van Iersel et al. (2014) make them, and the trees of a network."""
 
 from __future__ import annotations
 
@@ -22,7 +22,63 @@ def simulate(
     rng = random.Random(seed)
     first = _random_tree(taxa, rng)
     second = _random_tree(taxa, rng) if moves is None else _moved(first, moves, rng)
-    return _contracted(first, contract[0], rng), _contracted(second, contract[1], rng)
+    taxon = ints([*range(taxa), *[-1] * (taxa - 1)])
+    return (
+        _contracted(tidy(ints(first), taxon)[0], contract[0], rng),
+        _contracted(tidy(ints(second), taxon)[0], contract[1], rng),
+    )
+
+
+def planted(
+    taxa: int,
+    reticulations: int,
+    trees: int,
+    missing: float = 0,
+    contract: tuple[float, float] = (0, 0),
+    seed: int = 0,
+) -> list[Tree]:
+    """Trees that one random network displays. Each takes either parent of a reticulation alike.
+
+    Each loses ``missing`` percent of its taxa. ``contract`` is for the first and for the others.
+    """
+    rng = random.Random(seed)
+    parent, second = _random_network(taxa, reticulations, rng)
+    drawn = []
+    for index in range(trees):
+        chosen = ints(parent)
+        for vertex, other in second.items():
+            if rng.random() < 0.5:
+                chosen[vertex] = other
+        taxon = ints([*range(taxa), *[-1] * (len(parent) - taxa)])
+        taxon[rng.sample(range(taxa), min(taxa - 1, round(taxa * missing / 100)))] = -1
+        drawn.append(_contracted(tidy(chosen, taxon)[0], contract[index > 0], rng))
+    return drawn
+
+
+def _random_network(
+    taxa: int, reticulations: int, rng: random.Random
+) -> tuple[list[int], dict[int, int]]:
+    """Going back in time, two random lineages join, or one splits in two at a reticulation.
+
+    Returns each vertex's parent, the leaves first, and the second parent of each reticulation.
+    """
+    parent, second = [-1] * taxa, {}
+    lineages = [(leaf, False) for leaf in range(taxa)]  # a vertex, and which of its edges
+    while reticulations or len(lineages) > 1:
+        splits = rng.randrange(len(lineages) + 2 * reticulations - 1) < reticulations
+        splits |= reticulations > 0 and len(lineages) < 3
+        for _ in range(1 if splits else 2):
+            i = rng.randrange(len(lineages))
+            lineages[i], lineages[-1] = lineages[-1], lineages[i]
+            vertex, is_second = lineages.pop()
+            if is_second:
+                second[vertex] = len(parent)
+            else:
+                parent[vertex] = len(parent)
+        lineages += [(len(parent), side) for side in (False, True)[: 1 + splits]]
+        parent.append(-1)
+        reticulations -= splits
+    return parent, second
 
 
 def plain_newick(tree: Tree) -> str:
@@ -77,9 +133,7 @@ def _moved(tree: list[int], moves: int, rng: random.Random) -> list[int]:
     return parent
 
 
-def _contracted(tree: list[int], percent: float, rng: random.Random) -> Tree:
-    taxa = (len(tree) + 1) // 2
-    whole = tidy(ints(tree), ints([*range(taxa), *[-1] * (taxa - 1)]))[0]
+def _contracted(whole: Tree, percent: float, rng: random.Random) -> Tree:
     edges = np.flatnonzero(whole.taxon[:-1] < 0).tolist()
     gone = set(rng.sample(edges, round(len(edges) * percent / 100)))
     parent = whole.parent.tolist()

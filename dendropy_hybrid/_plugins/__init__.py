@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dendropy_hybrid._plugins.hooks import DfvsSolver, MafSolver, Method, hookimpl
+from dendropy_hybrid._plugins.hooks import DfvsSolver, MafSolver, Method, NetworkMethod, hookimpl
 from dendropy_hybrid._plugins.registry import (
     Selection,
     catalogue,
     check_names,
+    find_network_method,
     register_plugin,
     unregister_plugin,
 )
@@ -15,10 +16,12 @@ __all__ = [
     "DfvsSolver",
     "MafSolver",
     "Method",
+    "NetworkMethod",
     "Selection",
     "catalogue",
     "check_names",
     "check_solver",
+    "find_network_method",
     "hookimpl",
     "register_plugin",
     "unregister_plugin",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from dendropy_hybrid._plugins.hooks import DfvsSolver, MafSolver, Method, hookimpl
+from dendropy_hybrid._plugins.hooks import DfvsSolver, MafSolver, Method, NetworkMethod, hookimpl
 
 DEFAULT_MAF_SOLVER = "exact"
 DEFAULT_DFVS_SOLVER = "row-generation"
@@ -94,4 +94,15 @@ def dendropy_hybrid_dfvs_solvers() -> list[DfvsSolver]:
             ratio=1,
             description="an integer program of polynomial size that orders the nodes",
         ),
+    ]
+
+
+@hookimpl
+def dendropy_hybrid_network_methods() -> list[NetworkMethod]:
+    return [
+        NetworkMethod(
+            "auto",
+            Native("many.smallest_network"),
+            description="anneals one network for many trees, and bounds it; the default",
+        )
     ]

@@ -45,14 +45,14 @@ def ask_for_forest(
     def read(answer: Any) -> Ints:
         return _partition(answer, labels)
 
-    component = _call(offer, _dendropy_trees(first, second, labels), read, budget)
+    component = _call(offer, _dendropy_trees((first, second), labels), read, budget)
     if component is None:
         return None
     try:
         check_agreement(first, second, component)
         return ordered(first, second, component) if isinstance(offer.solver, Method) else component
     except ForestError as error:
-        raise _wrong(offer, error) from None
+        raise wrong_answer(offer, error) from None
 
 
 def ask_for_feedback_set(offer: Offer, graph: Digraph, budget: Budget) -> Flags | None:
@@ -74,8 +74,27 @@ def ask_for_feedback_set(offer: Offer, graph: Digraph, budget: Budget) -> Flags 
         return None
     removed[chosen] = True
     if graph.without(removed).has_cycle():
-        raise _wrong(offer, "a cycle is left after its nodes are removed")
+        raise wrong_answer(offer, "a cycle is left after its nodes are removed")
     return removed
+
+
+def ask_for_network(
+    offer: Offer, trees: Sequence[Tree], labels: Sequence[str], names: Sequence[str], budget: Budget
+) -> str | None:
+    """The method's eNewick, still unchecked, or None if it had none in time."""
+    import dendropy
+
+    copies = _dendropy_trees(trees, labels)
+    for tree, name in zip(copies, names, strict=True):
+        tree.label = name
+
+    def read(answer: Any) -> str:
+        if not isinstance(answer, str):
+            raise _WrongAnswer(f"expected eNewick text, not {reprlib.repr(answer)}")
+        return answer + "\n"  # so that it is never taken for the name of a file
+
+    namespace = copies[0].taxon_namespace
+    return _call(offer, [dendropy.TreeList(copies, taxon_namespace=namespace)], read, budget)
 
 
 def _call(offer: Offer, inputs: list[Any], read: Callable[[Any], T], budget: Budget) -> T | None:
@@ -98,14 +117,14 @@ def _call(offer: Offer, inputs: list[Any], read: Callable[[Any], T], budget: Bud
     except TimeoutError:
         return None
     except _WrongAnswer as error:
-        raise _wrong(offer, error) from None
+        raise wrong_answer(offer, error) from None
     except (Exception, SystemExit) as error:
         if budget.interrupted:  # Ctrl-C also reaches, and may end, the solver's child processes
             return None
         raise HybridError(f"{offer} failed: {type(error).__name__}: {error}") from error
 
 
-def _wrong(offer: Offer, cause: object) -> HybridError:
+def wrong_answer(offer: Offer, cause: object) -> HybridError:
     return HybridError(f"{offer} gave a wrong answer: {cause}")
 
 
@@ -132,14 +151,14 @@ def _partition(answer: Any, labels: Sequence[str]) -> Ints:
     return ints(component)
 
 
-def _dendropy_trees(first: Tree, second: Tree, labels: Sequence[str]) -> list[dendropy.Tree]:
+def _dendropy_trees(shapes: Sequence[Tree], labels: Sequence[str]) -> list[dendropy.Tree]:
     """New trees on one new namespace, which the solver is free to change."""
     import dendropy
 
     namespace = dendropy.TaxonNamespace(is_case_sensitive=True)
     taxa = [namespace.new_taxon(label) for label in labels]
     trees = []
-    for tree in (first, second):
+    for tree in shapes:
         leaves = ints(np.flatnonzero(tree.taxon >= 0))
         at_leaves = [taxa[taxon] for taxon in tree.taxon[leaves].tolist()]
         raw = RawTree(tree.parent, leaves, [], rooted=True)

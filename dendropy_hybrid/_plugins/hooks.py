@@ -20,7 +20,7 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 @dataclass(frozen=True)
 class Solver:
-    """What the three kinds of solver have in common."""
+    """What the kinds of solver have in common."""
 
     _kind: ClassVar[str]
 
@@ -83,6 +83,23 @@ class Method(Solver):
     binary_only: bool = False
 
 
+@dataclass(frozen=True)
+class NetworkMethod(Solver):
+    """A method for any number of trees.
+
+    ``solve(trees, time_limit)`` gets a `dendropy.TreeList` of rooted trees, which may have
+    polytomies and lack taxa, and the seconds left. It returns the eNewick of a network that
+    displays them all, or raises `TimeoutError`.
+    """
+
+    _kind = "network method"
+
+
+@hookspec
+def dendropy_hybrid_network_methods() -> Iterable[NetworkMethod] | None:
+    """Return the methods for many trees that this plugin offers, for ``method=``."""
+
+
 @hookspec
 def dendropy_hybrid_methods() -> Iterable[Method] | None:
     """Return the methods that this plugin offers, for ``method=``."""
@@ -102,4 +119,5 @@ HOOKS: dict[type[Solver], str] = {
     Method: "dendropy_hybrid_methods",
     MafSolver: "dendropy_hybrid_maf_solvers",
     DfvsSolver: "dendropy_hybrid_dfvs_solvers",
+    NetworkMethod: "dendropy_hybrid_network_methods",
 }

@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 import pluggy
 
 from dendropy_hybrid._plugins import builtin, hooks
-from dendropy_hybrid._plugins.hooks import HOOKS, PROJECT, DfvsSolver, MafSolver, Method, Solver
+from dendropy_hybrid._plugins.hooks import (
+    HOOKS,
+    PROJECT,
+    DfvsSolver,
+    MafSolver,
+    Method,
+    NetworkMethod,
+    Solver,
+)
 from dendropy_hybrid._support.errors import HybridError
 
 NO_AUTOLOAD = "DENDROPY_HYBRID_DISABLE_PLUGIN_AUTOLOAD"
@@ -191,8 +199,12 @@ def check_names(
     return selection
 
 
+def find_network_method(name: str) -> Offer:
+    return _loaded().find(NetworkMethod, name)
+
+
 def catalogue() -> list[Listing]:
-    """Every method, then every MAF solver, then every DFVS solver."""
+    """The methods, the MAF solvers, the DFVS solvers and the network methods, in that order."""
     offers = _loaded().offers
     return [
         Listing(

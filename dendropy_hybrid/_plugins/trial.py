@@ -12,7 +12,7 @@ from dendropy_hybrid._core.tree import Tree, ints
 from dendropy_hybrid._io import quote_label
 from dendropy_hybrid._plugins.audit import broken_promise, own_forest
 from dendropy_hybrid._plugins.foreign import ask_for_feedback_set, ask_for_forest
-from dendropy_hybrid._plugins.hooks import HOOKS, DfvsSolver, Solver
+from dendropy_hybrid._plugins.hooks import DfvsSolver, MafSolver, Method, Solver
 from dendropy_hybrid._plugins.registry import Offer
 from dendropy_hybrid._solvers.counting import cut_count
 from dendropy_hybrid._solvers.dfvs import minimum_feedback_set
@@ -27,7 +27,7 @@ _AWKWARD_LABELS = ["A", "a", "b c", "d_e", "2", "f's", "(g,h):i;", "ñ", "1", "#
 
 def try_solver(solver: Solver, cases: int, seed: int) -> None:
     """The inputs grow from case to case, so that the first failure is a small one."""
-    if not isinstance(solver, tuple(HOOKS)):
+    if not isinstance(solver, MafSolver | DfvsSolver | Method):
         raise HybridError(f"expected a MafSolver, a DfvsSolver or a Method, not {solver!r}")
     cases = whole_number("cases", cases, 1)
     rng = random.Random(whole_number("seed", seed, 0))

@@ -1,11 +1,24 @@
-"""Checks on the numbers that callers pass."""
+"""Checks on the keywords and numbers that callers pass."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
 from dendropy_hybrid._support.errors import HybridError
+
+
+class UnknownOption(HybridError, TypeError):
+    """A keyword that the function does not take."""
+
+
+def check_keywords(options: Iterable[str], known: type) -> None:
+    """``known`` is a `TypedDict`."""
+    for name in options:
+        if name not in known.__annotations__:
+            choices = ", ".join(known.__annotations__)
+            raise UnknownOption(f"there is no option {name!r} here; choose from {choices}")
 
 
 def number_within(value: Any, least: float, most: float) -> bool:

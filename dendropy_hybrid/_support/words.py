@@ -10,6 +10,17 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + more
 
 
+def some_names(names: Sequence[str], size: int, most: int = 6) -> str:
+    """For results: the first of ``size`` names, of which ``names`` need hold no more."""
+    shown = names[:most]
+    rest = f" and {size - len(shown)} more" if size > len(shown) else ""
+    return ", ".join(shown) + rest or "(none)"
+
+
+def claim(lower: int, upper: int) -> str:
+    return f"{lower} (proved)" if lower == upper else f"between {lower} and {upper} (not proved)"
+
+
 def counted(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
 

@@ -1,0 +1,121 @@
+"""What users get back for any number of trees."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from dendropy_hybrid import _network
+from dendropy_hybrid._api.pair_results import _NAMES_PER_CLADE, JSON_VERSION
+from dendropy_hybrid._network import Network, NetworkEvent
+from dendropy_hybrid._support.arguments import whole_number
+from dendropy_hybrid._support.words import claim
+
+if TYPE_CHECKING:
+    import dendropy
+
+    from dendropy_hybrid._prepare import Study
+
+
+class NetworkResult:
+    """A verified network for any number of trees, and what is proved about it.
+
+    Attributes:
+        network: The `Network`. It displays every tree.
+        reticulations: Those of the network.
+        lower_bound: No network has fewer. For three or more trees this speaks of the networks
+            that keep the clades on which all trees agree.
+        method: The name of the method.
+        trees: The names of the trees.
+        taxa: The number of taxa.
+        preparation: For each tree, what was done to it, in words.
+        warnings: What may make the result misleading.
+        seconds: The time taken, without reading and compiling.
+    """
+
+    def __init__(
+        self, study: Study, network: Network, lower_bound: int, method: str, seconds: float
+    ) -> None:
+        assert network._choices is not None
+        self._choices = network._choices
+        self._taxa_of = [tree.taxon[tree.taxon >= 0] for tree in study.trees]
+        self.network: Network = network
+        self.reticulations: int = network.reticulations
+        self.lower_bound: int = int(lower_bound)
+        self.method: str = method
+        self.trees: list[str] = list(self._choices.names)
+        self.taxa: int = len(study.labels)
+        self.preparation: list[list[str]] = study.steps
+        self.warnings: list[str] = study.warnings
+        self.seconds: float = seconds
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the network meets the lower bound, and so is proved."""
+        return self.reticulations == self.lower_bound
+
+    @property
+    def enewick(self) -> str:
+        """The network in extended Newick. The tag that carries the subtree is the major edge."""
+        return self.network.enewick
+
+    @cached_property
+    def events(self) -> list[NetworkEvent]:
+        """One for each reticulation, those with the most trees on the minor edge first."""
+        return _network.support_events(self.network)
+
+    @cached_property
+    def backbone(self) -> dendropy.Tree:
+        """The tree that takes the major parent everywhere."""
+        return _network.displayed_tree(self.network)
+
+    def displayed_tree(self, tree: int | str) -> dendropy.Tree:
+        """How the network shows a tree, given by its index from 0 or its name.
+
+        It has that tree's taxa and all its clades, and may resolve its polytomies.
+        """
+        index = self._choices.column(tree)
+        shown = _network.displayed_tree(
+            self.network, self._choices.minor[:, index], self._taxa_of[index]
+        )
+        shown.label = self.trees[index]
+        return shown
+
+    def simplified(self, min_trees: int) -> Network:
+        """With only the minor edges that so many trees use. It need not display the trees."""
+        return _network.simplified(self.network, whole_number("min_trees", min_trees, 1))
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that ``network --json`` prints."""
+        events = _network.iter_support_events(self.network, _NAMES_PER_CLADE)
+        return {
+            "format_version": JSON_VERSION,
+            "reticulations": self.reticulations,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "method": self.method,
+            "trees": list(self.trees),
+            "taxa": self.taxa,
+            "enewick": self.enewick,
+            "backbone": _network.backbone_newick(self.network),
+            "events": [
+                {key: list(x) if isinstance(x, tuple) else x for key, x in event._asdict().items()}
+                for event in events
+            ],
+            "preparation": [list(steps) for steps in self.preparation],
+            "warnings": list(self.warnings),
+            "seconds": round(self.seconds, 6),
+        }
+
+    def _claim(self) -> str:
+        return claim(self.lower_bound, self.reticulations)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Deep DendroPy trees overflow `pickle` and `copy`, and the backbone can be made again."""
+        return {name: value for name, value in vars(self).items() if name != "backbone"}
+
+    def __repr__(self) -> str:
+        return (
+            f"<NetworkResult: reticulations {self._claim()}, "
+            f"{len(self.trees)} trees, {self.taxa} taxa>"
+        )

@@ -1,0 +1,104 @@
+"""The ``network`` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from dendropy_hybrid._cli import options
+from dendropy_hybrid._cli.style import style
+from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
+from dendropy_hybrid._support.output import atomic_write, check_outputs
+
+_DRAWN_QUICKLY = 200  # reticulations
+
+
+@click.command(short_help="One network for any number of trees, and a lower bound.")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@options.pick
+@options.as_json
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the network as eNewick, NEXUS, NeXML or Graphviz, by extension. With -, print "
+    "the eNewick alone.",
+)
+@style
+@click.option("--plot", metavar="FILE", help="Draw the network, as SVG, PDF or PNG.")
+@click.option("--trace", metavar="LIST", help="In that drawing, show the paths of these trees.")
+@click.option("--events", metavar="FILE", help="Write a table of the reticulations.")
+@click.option(
+    "--min-trees",
+    type=click.IntRange(1),
+    metavar="K",
+    help="Keep only the minor edges that at least K trees use.",
+)
+@click.option("--seed", type=int, metavar="N", help="Another random search.")
+@click.option("--thorough", is_flag=True, help="Search until a proof or the time limit.")
+@click.option("--method", default="auto", metavar="NAME", help="auto (the default) or a plugin's.")
+@options.limit_and_preparation
+def network(
+    files: tuple[str, ...],
+    as_json: bool,
+    output: str | None,
+    style: str,
+    plot: str | None,
+    trace: str | None,
+    events: str | None,
+    min_trees: int | None,
+    **keywords: Any,
+) -> Exit:
+    """Find a network with few reticulations that displays all the trees in the files.
+
+    The trees may have polytomies, and each its own taxa.
+    """
+    from dendropy_hybrid import _network
+    from dendropy_hybrid._api import many_pipeline
+    from dendropy_hybrid._cli import network_report as report
+    from dendropy_hybrid._io import pick_positions, tree_names
+
+    bare = output == "-"
+    if bare and as_json:
+        raise click.UsageError("--json and -o - both claim standard output.")
+    if trace is not None and plot is None:
+        raise click.UsageError("--trace is for a drawing: add --plot FILE.")
+    options.check_standard_input(files)
+    output = None if bare else output
+    check_outputs([output, plot, events], [*files, keywords["species_map"]])
+    if output is not None:
+        _network.check_network_path(output, style)
+    if plot is not None:
+        _network.check_figure_path(plot)
+    settings = many_pipeline.network_settings(keywords)
+    trees, warnings = many_pipeline.read_study(list(map(options.path, files)), settings.pick)
+    traced = None if trace is None else pick_positions(tree_names(trees), trace)
+
+    with search("reticulations", settings.time_limit) as budget:
+        result = many_pipeline.find_network(trees, warnings, settings, budget)
+    doubt = report.why_unproved(result, budget, settings.thorough)
+    shown = result.network if min_trees is None else result.simplified(min_trees)
+    try:
+        warn(*result.warnings)
+        if as_json:
+            show_json(result.as_dict() | ({"simplified": shown.enewick} if min_trees else {}))
+        elif bare:
+            show(shown._styled(style))
+        else:
+            show(report.report(result, shown, doubt))
+        if doubt and (as_json or bare):
+            warn(f"the least number of reticulations is {result._claim()}. {doubt}")
+        if bare and shown._left_out:
+            warn(f"{shown._left_out} {report.INCOMPLETE}")
+    finally:  # the files are wanted even if nobody reads standard output to its end
+        if output is not None:
+            shown.write(output, style=style)
+        if events is not None:
+            with atomic_write(events) as table:
+                table.writelines(line.encode() for line in report.event_table(result, shown))
+        if plot is not None:
+            if shown.reticulations > _DRAWN_QUICKLY:
+                tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")
+            _network.save_figure(shown.draw(trace=traced), plot)
+    return Exit.INTERRUPTED if budget.interrupted else Exit.OK

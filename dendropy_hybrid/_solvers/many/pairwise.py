@@ -1,0 +1,63 @@
+"""The lower bound of a piece from the hybridization numbers of its pairs of trees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.tree import Ints, Tree, ints, on_common_taxa
+from dendropy_hybrid._solvers.many.covering import MOST_TREES, covering_bound, quick_bound
+from dendropy_hybrid._solvers.packing import acyclic_forest
+
+_STEPS = 60  # of the pair solver: most pairs need a few, and any number gives a bound
+_FIRST_POOL = 12
+
+
+class PairBounds:
+    """Looks for a few trees that lie far apart, among ever more of them."""
+
+    def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
+        self.trees = sorted(trees, key=lambda tree: -len(tree.parent))
+        self.taxa = taxa
+        self.bound = 0
+        self.pool = 0  # the trees that have been looked at
+        self.chosen: list[int] = []
+        self._known: dict[tuple[int, int], int] = {}
+        self._covered: set[frozenset[int]] = set()
+
+    @property
+    def exhausted(self) -> bool:
+        return self.pool == len(self.trees)
+
+    def widen(self, enough: int, budget: Budget) -> None:
+        """Raise `bound` with twice the trees, but no further than to ``enough``."""
+        begin, self.pool = self.pool, min(len(self.trees), max(_FIRST_POOL, 2 * self.pool))
+        for new in range(begin, self.pool):
+            if self.bound >= enough or budget.expired():
+                return
+            self.chosen.append(new)
+            h = self._matrix(self.chosen, budget)
+            self.bound = max(self.bound, quick_bound(h))
+            if len(self.chosen) > MOST_TREES:
+                del self.chosen[int(h.sum(axis=1).argmin())]
+        if self.bound < enough and frozenset(self.chosen) not in self._covered:
+            self._covered.add(frozenset(self.chosen))
+            h = self._matrix(self.chosen, budget)
+            self.bound = max(self.bound, covering_bound(h, enough, budget))
+
+    def _matrix(self, chosen: list[int], budget: Budget) -> Ints:
+        h = ints([[self._h(i, j, budget) if i < j else 0 for j in chosen] for i in chosen])
+        return h + h.T
+
+    def _h(self, i: int, j: int, budget: Budget) -> int:
+        if (i, j) not in self._known:
+            if budget.expired():
+                return 0
+            common = on_common_taxa(self.trees[i], self.trees[j], self.taxa)
+            self._known[i, j] = 0
+            if common is not None:
+                (first, _), (second, _) = common
+                found = acyclic_forest(first, second, budget.share(math.inf), _STEPS)
+                self._known[i, j] = found.lower_bound
+        return self._known[i, j]

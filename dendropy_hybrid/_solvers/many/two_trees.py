@@ -1,0 +1,39 @@
+"""A piece in which only two trees differ, for the pair solver."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.forest import ordered
+from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
+from dendropy_hybrid._core.wiring import Glued
+from dendropy_hybrid._solvers.counting import cut_count
+from dendropy_hybrid._solvers.packing import acyclic_forest
+
+
+class TwoTrees:
+    """They must share a taxon."""
+
+    def __init__(self, first: Tree, second: Tree) -> None:
+        holders = np.bincount(np.concatenate((first.taxon, second.taxon)) + 1)[1:]
+        self.taxon = ints(np.argsort(holders < 2, kind="stable"))
+        number = ints(np.append(np.argsort(self.taxon), -1))
+        self.whole = [tree._replace(taxon=number[tree.taxon]) for tree in (first, second)]
+        shared = int(np.count_nonzero(holders == 2))
+        self.restricted = [
+            tidy(tree.parent, np.where(tree.taxon < shared, tree.taxon, -1))[0]
+            for tree in self.whole
+        ]
+        self.component: Ints = np.arange(shared, dtype=np.int32)
+        self.lower, self.upper = 0, shared
+
+    def solve(self, budget: Budget, steps: int | None = None) -> None:
+        found = acyclic_forest(self.restricted[0], self.restricted[1], budget, steps)
+        self.lower = max(self.lower, found.lower_bound)
+        if (count := cut_count(found.component)) < self.upper:
+            self.component, self.upper = found.component, count
+
+    def network(self) -> Glued:
+        component = ordered(self.restricted[0], self.restricted[1], self.component)
+        return Glued(self.whole[0], self.whole[1], component, self.taxon)
