@@ -14,7 +14,7 @@ from dendropy_hybrid._support.errors import HybridError
 
 
 class PairOptions(TypedDict, total=False):
-    """The keywords of every function that takes two trees."""
+    """The keywords of every function that takes trees."""
 
     time_limit: float | None
     outgroup: str | Sequence[str] | None
@@ -25,6 +25,8 @@ class PairOptions(TypedDict, total=False):
     species_map: str | os.PathLike[str] | Mapping[str, str] | None
     species_pattern: str | None
     duplicates: str
+    support_field: int | str | None
+    keep_first_root: bool
 
 
 class SolveOptions(PairOptions, total=False):

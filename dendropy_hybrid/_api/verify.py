@@ -3,63 +3,164 @@
 from __future__ import annotations
 
 import os
-from typing import Unpack
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
 
 from dendropy_hybrid._api.calls import TreeLike, run, warn
 from dendropy_hybrid._api.options import PairOptions, Settings, settings_from
 from dendropy_hybrid._api.rerooting import root_at_best
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._io import RawTree, as_raw
-from dendropy_hybrid._network import Network, Verdict, read_network, verdict
-from dendropy_hybrid._prepare import prepare_pair
+from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._io import BadTree, Pick, RawTree, picked, tree_names
+from dendropy_hybrid._io.sources import items_of, trees_of
+from dendropy_hybrid._io.wrapped import mended
+from dendropy_hybrid._network import Network
+from dendropy_hybrid._network.reading import Reading, reading_of
+from dendropy_hybrid._network.verify.rooting import root_degree, rooted_by
+from dendropy_hybrid._network.verify.verdict import Question, Verdict, verdicts
+from dendropy_hybrid._prepare import (
+    Options,
+    Study,
+    match_labels,
+    outgroup_among,
+    prepare,
+    prepare_pair,
+)
+from dendropy_hybrid._prepare.spellings import spelling_warnings
 from dendropy_hybrid._support.errors import NotProvedError
+
+
+class Findings(NamedTuple):
+    verdicts: list[Verdict]
+    warnings: list[str]
+    rerooted: bool = False  # whether they are about the network as rooted by the outgroup
+
+    @property
+    def displayed(self) -> bool | None:
+        """One "no" decides. Otherwise None if a search ran out of time."""
+        answers = [verdict.displayed for verdict in self.verdicts]
+        return False if False in answers else None if None in answers else True
 
 
 def verify(
     network: Network | str | os.PathLike[str],
-    tree1: TreeLike,
-    tree2: TreeLike,
+    *trees: Any,
+    tree1: TreeLike = None,
+    tree2: TreeLike = None,
+    pick: Pick | None = None,
+    pick_network: str | int | None = None,
     **options: Unpack[PairOptions],
 ) -> bool:
-    """Whether ``network`` displays both trees, once they are prepared as the options say.
+    """Whether ``network`` displays every tree, once they are prepared as the options say.
 
-    ``network`` is a `Network` or what `read_network` takes. For another tool's network the
-    answer takes a search, and `NotProvedError` is raised if that runs out of time.
+    ``network`` is a `Network` or what `read_network` takes, and ``pick_network`` chooses among
+    those of a file. Each further argument is a tree, a file or any iterable of them, and ``pick``
+    chooses among all these trees. ``outgroup`` roots the network too, if it needs another root.
+
+    Unless the network holds the parents that each tree takes, the answer takes a search, and
+    `NotProvedError` is raised if that runs out of time.
     """
     settings = settings_from(options, PairOptions)
-    graph = network if isinstance(network, Network) else read_network(network)
-    first, second = as_raw(tree1, "the first tree"), as_raw(tree2, "the second tree")
-    messages: list[str] = []
+    reading = reading_of(network, pick_network, "pick_network=")
+    given = [tree for tree in (tree1, *trees, tree2) if tree is not None]
+    chosen, about_input = picked(_entries(given), pick)
+    found: list[Findings] = []
 
     def job(budget: Budget) -> bool | None:
-        verdicts, about_trees = check_display(graph, first, second, settings, budget)
-        messages.extend(about_trees)
-        return both_displayed(verdicts)
+        found.append(check_display(reading, chosen, settings, budget))
+        return found[0].displayed
 
     displayed = run(job, settings.time_limit)
-    warn(messages)
+    warn([*reading.warnings, *about_input, *found[0].warnings])
     if displayed is None:
         raise NotProvedError("time ran out before the network was decided; raise time_limit")
     return displayed
 
 
+def _entries(arguments: list[Any]) -> Iterator[RawTree | BadTree]:
+    count = 0
+    for argument in arguments:
+        for item in items_of(argument):
+            of_two = len(arguments) == 2 and count < 2
+            place = f"the {('first', 'second')[count]} tree" if of_two else f"tree {count + 1}"
+            for entry in trees_of(item, place):
+                count += 1
+                yield entry
+
+
 def check_display(
-    network: Network, first: RawTree, second: RawTree, settings: Settings, budget: Budget
-) -> tuple[list[Verdict], list[str]]:
-    """Whether ``network`` displays each tree as prepared, and the warnings about the trees."""
-    pair = prepare_pair(first, second, settings.preparation)
-    if settings.preparation.root == "best":
-        root_at_best(pair, budget)
-    verdicts = [
-        verdict(network, pair.first, pair.labels, budget.share(budget.remaining() / 2)),
-        verdict(network, pair.second, pair.labels, budget),
-    ]
-    if verdicts[0].displayed is None and verdicts[1].displayed:
-        verdicts[0] = verdict(network, pair.first, pair.labels, budget)
-    return verdicts, pair.warnings
+    reading: Reading, trees: Sequence[RawTree], settings: Settings, budget: Budget
+) -> Findings:
+    """Whether the network displays each tree as prepared."""
+    options, network = settings.preparation, reading.network
+    study = (
+        prepare(trees, options) if len(trees) != 2 else prepare_pair(trees[0], trees[1], options)
+    )
+    if options.root == "best":
+        root_at_best(study, budget)
+    question = Question(study.trees, tree_names(trees), study.labels, _places(reading, study))
+    if options.outgroup:
+        findings = _with_outgroup(reading, question, options, study.warnings, budget)
+    else:
+        findings = Findings(
+            verdicts(network._graph, network._choices, question, budget), study.warnings
+        )
+    if findings.displayed is not True:
+        study.warnings.extend(_doubts(reading, options))
+    return findings
 
 
-def both_displayed(verdicts: list[Verdict]) -> bool | None:
-    """One "no" decides. Otherwise None if a search ran out of time."""
-    answers = [verdict.displayed for verdict in verdicts]
-    return False if False in answers else None if None in answers else True
+def _places(reading: Reading, study: Study) -> Ints:
+    """Where the trees' taxa are among the network's. Other spellings get their warning."""
+    wrapped = frozenset().union(*(tree.wrapped for tree in study.written))
+    sides = mended([(reading.network.taxa, reading.wrapped), (study.labels, wrapped)])
+    taxa, labels = list(sides[0]), list(sides[1])
+    places = match_labels(taxa, labels)
+    pairs = zip(places, labels, strict=True)
+    respelled = [(taxa[at], label) for at, label in pairs if at >= 0 and taxa[at] != label]
+    study.warnings += [f"in the network and the trees, {x}" for x in spelling_warnings(respelled)]
+    return ints(places)
+
+
+def _with_outgroup(
+    reading: Reading, question: Question, options: Options, warnings: list[str], budget: Budget
+) -> Findings:
+    """A root at the outgroup loses no tree that has its root there, so only others need both."""
+    network = reading.network
+    written, choices = network._graph, network._choices
+    findings = Findings(verdicts(written, choices, question, None), warnings)
+    if findings.displayed:
+        return findings
+    outgroup = np.array(match_labels(network.taxa, outgroup_among(network.taxa, options)))
+    moved = rooted_by(written, outgroup[outgroup >= 0].tolist())
+    if moved is None or moved is written:
+        findings = Findings(verdicts(written, choices, question, budget), warnings)
+        if moved is None and not findings.displayed:
+            warnings.append(
+                f"{reading.where}: no edge above the reticulations parts the outgroup from the "
+                "other taxa, so the network keeps its root"
+            )
+        return findings
+    needs_both = options.keep_first_root or options.root == "best"
+    share = budget.share(budget.remaining() / 2) if needs_both else budget
+    findings = Findings(verdicts(moved, choices, question, share), warnings, rerooted=True)
+    if needs_both and not findings.displayed:
+        as_written = Findings(verdicts(written, choices, question, budget), warnings)
+        if as_written.displayed is not False:
+            return as_written
+    return findings
+
+
+def _doubts(reading: Reading, options: Options) -> Iterator[str]:
+    """Why a right network may have failed."""
+    if reading.network._left_out:
+        yield f"{reading.where}: the network is simplified, so it lacks edges that some trees need"
+    has_three = reading.rooted is None and root_degree(reading.network._graph) == 3
+    if (has_three or reading.rooted is False) and not options.outgroup:
+        sign = "its root has three children" if has_three else "it is marked as unrooted"
+        yield (
+            f"{reading.where}: the network looks unrooted ({sign}), as SNaQ's are, and was taken "
+            "as written. --outgroup roots it along with the trees"
+        )

@@ -24,16 +24,14 @@ def _joined(_context: click.Context, _option: click.Parameter, given: Sequence[s
     return ",".join(given) if given else None
 
 
-two_trees = _together(
-    click.argument("file"),
-    click.argument("file2", required=False),
-    click.option(
-        "--trees",
-        nargs=2,
-        metavar="I J",
-        help="Pick two trees by name, or by position from 1 across the files.",
-    ),
+trees = click.option(
+    "--trees",
+    nargs=2,
+    metavar="I J",
+    help="Pick two trees by name, or by position from 1 across the files.",
 )
+
+two_trees = _together(click.argument("file"), click.argument("file2", required=False), trees)
 
 pick = click.option(
     "--pick",
@@ -86,7 +84,17 @@ limit_and_preparation = _together(
         help="best keeps the first tree's root and roots each other where it fits best.",
     ),
     click.option(
+        "--keep-first-root",
+        is_flag=True,
+        help="--outgroup and --root midpoint leave the first tree as it is.",
+    ),
+    click.option(
         "--min-support", type=float, metavar="X", help="Contract edges with support below X."
+    ),
+    click.option(
+        "--support-field",
+        metavar="N|KEY",
+        help="The support is part N of a label such as 100/50/51.9, or a comment's KEY.",
     ),
     click.option(
         "--min-length", type=float, metavar="X", help="Contract inner edges shorter than X."

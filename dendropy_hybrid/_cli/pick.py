@@ -22,6 +22,7 @@ class _Contents:
         self.files = files
         self.lines: list[str] = []
         self.total = 0
+        self.repeats = 0
         self.others: list[BadTree] = []  # networks and gaps
 
     def __iter__(self) -> Iterator[RawTree | BadTree]:
@@ -30,6 +31,8 @@ class _Contents:
                 self.total += 1
                 if isinstance(tree, RawTree):
                     kind = counted(len(tree.labels), "leaf", "leaves")
+                    kind += ", listed again" if tree.repeats else ""
+                    self.repeats += tree.repeats
                 elif tree.is_network or tree.is_gap:
                     kind = "missing" if tree.is_gap else "a network"
                     self.others.append(tree)
@@ -42,7 +45,8 @@ class _Contents:
 
     @property
     def held(self) -> str:
-        trees, verb = self.total - len(self.others), "hold" if len(self.files) > 1 else "holds"
+        trees = self.total - len(self.others) - self.repeats
+        verb = "hold" if len(self.files) > 1 else "holds"
         return f"{' and '.join(self.files)} {verb} {trees} {'tree' if trees == 1 else 'trees'}"
 
     def error(self, heading: str) -> HybridError:
@@ -64,11 +68,14 @@ def pick_trees(
 def _only(contents: _Contents, count: int, option: str) -> list[RawTree]:
     """Gaps, and the networks that SplitsTree stores beside trees, cost only a warning."""
     trees: list[RawTree] = []
+    repeats: list[RawTree] = []
     for tree in contents:
         if isinstance(tree, RawTree):
-            trees[count:] = [tree]
+            (repeats if tree.repeats else trees)[count:] = [tree]
         elif not (tree.is_network or tree.is_gap):
             raise HybridError(tree.message)
+    if len(trees) + len(repeats) == count:
+        trees += repeats
     if len(trees) > count:
         error = contents.error(f"{contents.held}. Choose by name or position with {option}:")
         raise HybridError(f"{error}\n{_FOR_ALL}") if count == 2 else error
@@ -93,7 +100,7 @@ def _chosen(contents: _Contents, keys: Sequence[str]) -> list[RawTree]:
                 shifted = ""
         elif isinstance(tree, RawTree) and tree.passed_over:  # a chosen tree gives its own warning
             shifted = shifted or f"{tree.source}: {tree.passed_over}"
-        for key in keys if tree.name else ():
+        for key in keys if tree.name and not (isinstance(tree, RawTree) and tree.repeats) else ():
             if key.replace("_", " ") == tree.name.replace("_", " ") and len(by_name[key]) < 2:
                 by_name[key][position] = tree
     chosen = []

@@ -12,73 +12,95 @@ from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import plain_count
 
 if TYPE_CHECKING:
-    from dendropy_hybrid._network import Network, Verdict
+    from dendropy_hybrid._api.verify import Findings
+    from dendropy_hybrid._io import RawTree
+
+_LISTED = 30  # trees; of more, those that are displayed are only counted
 
 
-@click.command(short_help="Does a network display two trees?")
+@click.command(short_help="Does a network display these trees?")
 @click.argument("network")
-@options.two_trees
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@options.pick
+@options.trees
+@click.option(
+    "--pick-network",
+    metavar="N|NAME",
+    help="One of several networks in NETWORK, by name or by position among them from 1.",
+)
 @options.as_json
 @options.limit_and_preparation
 def verify(
     network: str,
-    file: str,
-    file2: str | None,
+    files: tuple[str, ...],
+    pick: str | None,
     trees: tuple[str, str] | None,
+    pick_network: str | None,
     as_json: bool,
     **keywords: Any,
 ) -> Exit:
-    """Check that the network in the file NETWORK displays both trees. Exit with 1 if not.
+    """Check that the network in the file NETWORK displays every tree. Exit with 1 if not.
 
-    Give the options for rooting, weak edges and taxa that the network was made with.
+    NETWORK is eNewick, NEXUS, NeXML or the JSON of a result. Give the options for rooting, weak
+    edges and taxa that the network was made with.
     """
     from dendropy_hybrid._api.options import settings_from
-    from dendropy_hybrid._api.verify import both_displayed, check_display
-    from dendropy_hybrid._cli.pick import two_trees
-    from dendropy_hybrid._network import read_network
+    from dendropy_hybrid._api.verify import check_display
+    from dendropy_hybrid._cli.pick import many_trees, pick_trees
+    from dendropy_hybrid._network.reading import reading_of
 
+    if trees and pick is not None:
+        raise click.UsageError("--pick and --trees both choose trees; give one.")
     settings = settings_from(keywords)
-    options.check_standard_input([network, file, file2])
-    graph = read_network(options.path(network))
-    first, second = two_trees(file, file2, trees)
+    options.check_standard_input([network, *files])
+    reading = reading_of(options.path(network), pick_network, "--pick-network")
+    warn(*reading.warnings)
+    chosen = pick_trees(files, 2, trees, "--trees I J") if trees else many_trees(files, pick)
     with search("h", settings.time_limit) as budget:
-        verdicts, warnings = check_display(graph, first, second, settings, budget)
-    warn(*warnings)
-    displayed = both_displayed(verdicts)
+        findings = check_display(reading, chosen, settings, budget)
+    warn(*findings.warnings)
     if as_json:
-        show_json(_as_dict(graph, displayed, verdicts))
+        show_json(_as_dict(reading.network.reticulations, chosen, findings))
     else:
-        show(_report(graph, displayed, verdicts, first.where, second.where))
+        show(_report(reading.network.reticulations, chosen, findings))
     if budget.interrupted:
         return Exit.INTERRUPTED
-    if displayed is None:
+    if findings.displayed is None:
         raise HybridError("time ran out before the network was decided; raise --time-limit")
-    return Exit.OK if displayed else Exit.NO
+    return Exit.OK if findings.displayed else Exit.NO
 
 
-def _report(
-    network: Network, displayed: bool | None, each: list[Verdict], first: str, second: str
-) -> str:
-    subject = f"the network, with {plain_count(network.reticulations, 'reticulation')},"
+def _report(reticulations: int, trees: list[RawTree], findings: Findings) -> str:
+    subject = f"the network, with {plain_count(reticulations, 'reticulation')},"
+    them = {1: "the tree", 2: "both trees"}.get(len(trees), f"all {len(trees)} trees")
     lines = [
         {
-            True: f"Yes: {subject} displays both trees.",
-            False: f"No: {subject} does not display both trees.",
-            None: f"Undecided: {subject} may or may not display both trees.",
-        }[displayed]
+            True: f"Yes: {subject} displays {them}.",
+            False: f"No: {subject} does not display {them}.",
+            None: f"Undecided: {subject} may or may not display {them}.",
+        }[findings.displayed]
     ]
-    for where, verdict in zip((first, second), each, strict=True):
+    for tree, verdict in zip(trees, findings.verdicts, strict=True):
         word = {True: "displayed", False: "not displayed", None: "undecided"}[verdict.displayed]
-        lines.append(f"  {where}: {word}" + (f": {verdict.reason}" if verdict.reason else ""))
+        if len(trees) <= _LISTED or not verdict.displayed:
+            lines.append(f"  {tree.where}: {word}{verdict.reason and ': '}{verdict.reason}")
+    if 1 < len(lines) <= len(trees):
+        lines.append(f"  {plain_count(len(trees) + 1 - len(lines), 'other tree')}: displayed")
+    if findings.rerooted:
+        lines.append("The network was rooted by the outgroup, as the trees were.")
     return "\n".join(lines)
 
 
-def _as_dict(network: Network, displayed: bool | None, each: list[Verdict]) -> dict:
+def _as_dict(reticulations: int, trees: list[RawTree], findings: Findings) -> dict[str, Any]:
     from dendropy_hybrid._api.pair_results import JSON_VERSION
+    from dendropy_hybrid._io import tree_names
 
+    each = [verdict._asdict() for verdict in findings.verdicts]
+    if len(trees) != 2:
+        each = [{"name": name} | x for name, x in zip(tree_names(trees), each, strict=True)]
     return {
         "format_version": JSON_VERSION,
-        "displayed": displayed,
-        "reticulations": network.reticulations,
-        "trees": [{"displayed": verdict.displayed, "reason": verdict.reason} for verdict in each],
-    }
+        "displayed": findings.displayed,
+        "reticulations": reticulations,
+        "trees": each,
+    } | ({"rerooted": True} if findings.rerooted else {})

@@ -11,11 +11,16 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from dendropy_hybrid._io.cursor import Cursor
+from dendropy_hybrid._io.hybrids import with_bpp_tags
+from dendropy_hybrid._io.json_trees import JSON_START, json_trees
 from dendropy_hybrid._io.nexus import nexus_trees
+from dendropy_hybrid._io.notes import Note, warnings_of
 from dendropy_hybrid._io.objects import Roster, from_biopython, from_dendropy, to_dendropy
 from dendropy_hybrid._io.raw import BadTree, RawTree, left_out
 from dendropy_hybrid._io.statements import NEXUS_START, newick_trees
 from dendropy_hybrid._io.text import Source, encoding_warnings, read_text, source_name
+from dendropy_hybrid._io.tnt import TNT_COMMAND, tnt_trees
+from dendropy_hybrid._io.wrapped import unwrapped
 from dendropy_hybrid._support.errors import HybridError
 
 if TYPE_CHECKING:
@@ -23,6 +28,7 @@ if TYPE_CHECKING:
 
 _HEAD = 8192  # the characters by which a format is told
 _XML = re.compile(r"<(?:\?xml|!--|!DOCTYPE|[\w:]+[\s>/])")
+_BEFORE_TNT = re.compile(r"\)[^\s;]*;|#nexus", re.IGNORECASE)  # signs of another format
 _OTHER_FORMATS = (
     (re.compile(r">.*\n\s*[A-Za-z*?.\- ]+(?:\n(?!\s*[(\[])|\Z)"), "a FASTA file of sequences"),
     (re.compile(r"\d+[ \t]+\d+[ \t]*\n\s*[^\s(]+\s+[A-Za-z?\- ]{4,}\n"), "a PHYLIP alignment"),
@@ -31,7 +37,7 @@ _OTHER_FORMATS = (
 
 
 def read_trees(path: Source) -> dendropy.TreeList:
-    """Read all trees of a Newick, NEXUS, NeXML or PhyloXML file, which may be compressed.
+    """Read all trees of a Newick, NEXUS, NeXML, PhyloXML, TNT or Auspice file, compressed or not.
 
     ``path`` may also be an open file. The format and encoding are told from the content. Names
     are kept as they are first spelled, underscores included, and support values become node
@@ -41,21 +47,22 @@ def read_trees(path: Source) -> dendropy.TreeList:
     """
     import dendropy
 
-    trees = dendropy.TreeList()
-    roster = Roster(trees.taxon_namespace)
-    others = []
+    sound, others = [], []
     for entry in scan_trees(path):
         if isinstance(entry, RawTree):
-            trees.append(to_dendropy(entry, trees.taxon_namespace, roster.taxa(entry.labels)))
-            for warning in entry.warnings:
-                warnings.warn(f"{entry.where}: {warning}", stacklevel=2)
+            sound.append(entry)
         elif entry.is_network or entry.is_gap:
             others.append(entry)
         else:
             raise HybridError(entry.message)
-    if not trees:
+    if not sound:
         raise HybridError(others[0].message)
-    for warning in left_out(others):
+    trees = dendropy.TreeList()
+    roster = Roster(trees.taxon_namespace)
+    for tree in unwrapped(sound):
+        trees.append(to_dendropy(tree, trees.taxon_namespace, roster.taxa(tree.labels)))
+    notes = [Note(x.where, text) for x in sound for text in (*x.warnings, x.root_doubt) if text]
+    for warning in warnings_of(notes) + left_out(others):
         warnings.warn(warning, stacklevel=2)
     return trees
 
@@ -71,12 +78,7 @@ def load_networks(text_or_path: Source) -> list[RawTree]:
         pieces, source = _pieces(text_or_path), "the network"
     else:
         pieces, source = read_text(text_or_path), source_name(text_or_path)
-    records = []
-    for entry in _scan(pieces, source, networks=True):
-        if isinstance(entry, BadTree) and entry.is_network:
-            raise HybridError(f"{source}: NeXML's own networks are not read; export it as eNewick")
-        records.append(_sound(entry))
-    return records
+    return [_sound(entry) for entry in _scan(pieces, source, networks=True)]
 
 
 def as_raw(tree: Any, source: str) -> RawTree:
@@ -112,7 +114,8 @@ def _pieces(text: str) -> Iterable[str]:
 
 
 def _single(entries: Iterator[RawTree | BadTree], source: str) -> RawTree:
-    tree, *more = [_sound(_tree_only(entry)) for entry in islice(entries, 2)]
+    fresh = (entry for entry in entries if not (isinstance(entry, RawTree) and entry.repeats))
+    tree, *more = [_sound(_tree_only(entry)) for entry in islice(fresh, 2)]
     if more:
         raise HybridError(f"{source} holds more than one tree; pick one from read_trees()")
     return tree
@@ -148,6 +151,10 @@ def _scan(
         from dendropy_hybrid._io.markup import xml_trees
 
         entries = xml_trees(chain([head.lstrip("\ufeff \t\n")], pieces), source)
+    elif JSON_START.match(start):
+        entries = json_trees(chain([head], pieces), source)
+    elif (command := TNT_COMMAND.search(start)) and not _BEFORE_TNT.search(start, 0, command.end()):
+        entries = tnt_trees(Cursor(chain([head.lstrip("\ufeff")], pieces), source))
     else:
         for pattern, kind in () if start.startswith("(") else _OTHER_FORMATS:
             if pattern.match(start):
@@ -159,6 +166,7 @@ def _scan(
     for count, entry in enumerate(entries, 1):
         number = count if numbered else 0
         if isinstance(entry, RawTree):
+            entry = with_bpp_tags(entry, expected=networks)
             entry.source, entry.number = source, number
             entry.warnings += encoding_warnings(entry.labels)
         else:
@@ -177,5 +185,5 @@ def _no_tree(source: str, start: str) -> str:
     line = start.partition("\n")[0][:40]
     return (
         f"{source}: no tree found from line 1 on, which begins {line!r}; "
-        "expected Newick, NEXUS, NeXML or PhyloXML"
+        "expected Newick, NEXUS, NeXML, PhyloXML, TNT or Auspice JSON"
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
 from dendropy_hybrid._io import limits
-from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, assemble, postorder
+from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, assemble, inner_taxa_warning, postorder
 from dendropy_hybrid._io.support import label_support
 from dendropy_hybrid._support.errors import HybridError
 
@@ -67,6 +67,8 @@ class _Vertex:
     def __init__(self, line: int, label: str = "") -> None:
         self.line, self.label = line, label
         self.length = self.support = ""
+        self.tag = ""  # on a vertex with several parents, and on a leaf for each later parent
+        self.is_taxon = False
         self.children: list[_Vertex] = []
         self.annotations: Attributes = {}
         self.names: Attributes = {}  # what may stand in for a label
@@ -94,9 +96,13 @@ class _Builder:
                 raise Fault("the tree is empty", self.line)
             tree = self.assembled(*postorder(self.root(), lambda vertex: vertex.children))
         except Fault as fault:
-            message = f"line {fault.position}: {fault.cause}"
-            return BadTree(self.name, "", 0, message, isinstance(fault, _Reticulate))
-        tree.name, tree.rooted, tree.warnings = self.name, self.rooted, self.warnings
+            is_network = any(vertex.tag for vertex in self.vertices)
+            cause = (
+                f"this is a network, not a tree, and {fault.cause}" if is_network else fault.cause
+            )
+            return BadTree(self.name, "", 0, f"line {fault.position}: {cause}", is_network)
+        tree.name, tree.rooted = self.name, self.rooted
+        tree.warnings += self.warnings
         return tree
 
     def assembled(self, order: list[_Vertex], parent: list[int]) -> RawTree:
@@ -104,7 +110,7 @@ class _Builder:
             raise Fault("the edges do not join all the nodes into one tree", self.line)
         lengths, supports = {}, {}
         for v, vertex in enumerate(order):
-            if not vertex.children and not vertex.label.strip():
+            if not vertex.children and not vertex.label.strip() and not vertex.tag:
                 raise Fault("a leaf has no name", vertex.line)
             if (support := label_support(vertex.support)) is not None:
                 supports[v] = support
@@ -119,11 +125,11 @@ class _Builder:
         tree = assemble(parent, [vertex.label for vertex in order], lengths, supports, annotations)
         if cause := limits.excess(len(tree.leaves), len(parent)):
             raise Fault(cause, self.line)
+        tree.tags = {v: vertex.tag for v, vertex in enumerate(order) if vertex.tag}
+        inner = [vertex.label for vertex in order if vertex.is_taxon and vertex.children]
+        if names := [label for label in inner if label_support(label) is None]:
+            tree.warnings = (inner_taxa_warning(names),)
         return tree
-
-
-class _Reticulate(Fault):
-    pass
 
 
 class _NeXML(_Builder):
@@ -147,6 +153,7 @@ class _NeXML(_Builder):
             otu = get("otu", "")
             label = self.otus.get(otu, otu)
             self.vertices.append(_Vertex(line, get("label", label) if label == otu else label))
+            self.vertices[-1].is_taxon = otu in self.otus
             self.nodes[get("id")] = self.vertices[-1]
             if get("root") in ("true", "1"):
                 self.rooted = True
@@ -165,17 +172,19 @@ class _NeXML(_Builder):
         return self.finish() if path[-1] in ("tree", "network") else None
 
     def root(self) -> _Vertex:
-        free = dict(self.nodes)
+        free, tags = dict(self.nodes), 0
         for attributes, edge in self.edges:
             source, target = attributes.get("source"), attributes.get("target")
             for end in (source, target):
                 if end not in self.nodes:
                     raise Fault(f"an edge names the node {end!r}, which is missing", edge.line)
-            if target not in free:
-                raise _Reticulate(
-                    f"this is a network, not a tree: node {target!r} has two parents", edge.line
-                )
-            child = free.pop(target)
+            if target in free:
+                child = free.pop(target)
+            else:
+                child, joined = edge, self.nodes[target]
+                tags += not joined.tag
+                child.tag = joined.tag = joined.tag or f"H{tags}"
+                self.vertices.append(child)
             child.length, child.support = attributes.get("length", ""), attributes.get("label", "")
             child.annotations.update(edge.annotations)
             self.nodes[source].children.append(child)

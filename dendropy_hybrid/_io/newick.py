@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from contextlib import suppress
 
 import numpy as np
 
 from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.cursor import BLANK, Cursor, comment_end
-from dendropy_hybrid._io.labels import take_tags
+from dendropy_hybrid._io.hybrids import take_tags
 from dendropy_hybrid._io.plain import parse_plain
 from dendropy_hybrid._io.raw import Fault, RawTree, Starved, assemble
 from dendropy_hybrid._io.support import NUMBER, comment_annotations, label_support
+from dendropy_hybrid._support.words import listed
 
 OPENING_QUOTES = "'\"\u2018\u201c"
 
@@ -37,7 +39,11 @@ _WRAPPED = re.compile(rf"{_WORD}(?:(?:(?!{_COMMENT_LINE})\s)++{_WORD})*")
 _BLANKS = re.compile(rf"(?:{_COMMENT_LINE}|[{BLANK}])*+")
 _AFTER_QUOTES = re.compile(r"#{1,2}[A-Za-z]*[0-9]+|(?=\s*[(),:;\[])|(?=[^\S\n]*$)", re.MULTILINE)
 _FIELD = re.compile(rf"{NUMBER}|[-+]?(?:nan|inf|infinity)|NA|None|null", re.IGNORECASE)
-_PAML_MARK = re.compile(r"[#$][0-9]+\Z")
+_PAML_MARK = re.compile(rf"[#$]{NUMBER}\Z")
+_BPP_THETA = re.compile(r"(?<=\s)#[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?\Z")
+# Taxonomists put a doubtful genus in square brackets, which Newick takes for a comment.
+_GENUS = re.compile(r"[A-Z][a-z]+")
+_JOINTS = tuple("_-.|/")
 _TREE_END = re.compile(r";[ \t]*\n")
 # What follows the root on a later line still belongs to the tree if it is no tree itself.
 _GOES_ON = re.compile(
@@ -123,6 +129,8 @@ class _Parser:
         self.annotations: dict[int, dict[str, str]] = {}
         self.hashed: list[int] = []  # vertices with a '#' outside quotes
         self.broken: dict[int, int] = {}  # where each label begins that is wrapped over lines
+        self.remark = -1, -1  # where the latest comment without annotations begins and ends
+        self.remarked: dict[int, tuple[str, bool]] = {}  # see `note_remarks`
         self.opened: list[int] = []  # where each open bracket stands
         self.first_child: list[int] = []  # and where its children begin in `waiting`
         self.waiting: list[int] = []
@@ -161,12 +169,15 @@ class _Parser:
         mark, label = self.next_mark(), ""
         begin = self.at
         if mark not in "(),:;]":
-            label = self.label(v)
+            before, label, end = self.remark, self.label(v), self.at
             mark = self.next_mark()
+            if self.remark[0] >= 0:
+                self.note_remarks(v, before, begin, end, mark, is_leaf)
         if is_leaf and not label.strip():
             if mark in (";", "") and self.opened:
                 raise self.unexpected(mark)
-            raise Fault("a leaf has no name", begin)
+            hint = "; a name in square brackets needs quotes" if self.remark[1] == begin else ""
+            raise Fault(f"a leaf has no name{hint}", begin)
         # Rich Newick has :length:support:probability.
         for values in (self.lengths, self.supports, {}):
             if mark != ":":
@@ -179,6 +190,26 @@ class _Parser:
         self.labels.append(label)
         self.waiting.append(v)
         return mark
+
+    def note_remarks(
+        self, v: int, before: tuple[int, int], begin: int, end: int, mark: str, is_leaf: bool
+    ) -> None:
+        """Keep a name as written with the comment beside it, and whether they look like one."""
+        text, (opening, closing) = self.text, self.remark
+        if text[begin] in OPENING_QUOTES:
+            return
+        if opening >= end and mark not in "(),:;]":
+            raise Fault(
+                f"the square brackets in the name {text[begin : self.at + 1][:60]!r}... make a "
+                "comment of its middle; put the name in quotes, or remove the brackets",
+                opening,
+                self.at,
+            )
+        if is_leaf and 0 <= before[1] <= begin <= before[1] + 1 and text[begin - 1] in "] ":
+            cuts = text.startswith(_JOINTS, begin) or _GENUS.fullmatch(text, *_inside(before))
+            self.remarked[v] = text[before[0] : end], bool(cuts)
+        elif is_leaf and opening == end:
+            self.remarked[v] = text[begin:closing], text[end - 1] in _JOINTS
 
     def next_mark(self) -> str:
         """Move over blanks and comments to the next character. It is "" where the tree ends."""
@@ -206,6 +237,8 @@ class _Parser:
     def comment(self) -> None:
         end = comment_end(self.text, self.at, of_tree=True)
         content, v = self.text[self.at + 1 : end - 1].replace("\n", ""), len(self.parent)
+        if not content.startswith("&"):
+            self.remark = self.at, end
         self.at = end
         if values := comment_annotations(content):
             self.annotations.setdefault(v, {}).update(values)
@@ -238,7 +271,8 @@ class _Parser:
             label, self.at, hashed = label + tag[0], tag.end(), bool(tag[0])
         else:
             label = self.word()
-            hashed = "#" in label
+            if hashed := "#" in label:
+                label = _BPP_THETA.sub("", label).rstrip()
         if hashed:
             self.hashed.append(v)
         if "\n" in label:
@@ -281,7 +315,20 @@ class _Parser:
         tree = assemble(self.parent, self.labels, self.lengths, self.supports, self.annotations)
         if self.hashed:
             take_tags(tree, self.hashed, certain=True)
+        tree.wrapped = frozenset(self.labels[v] for v in self.broken)
+        if self.remarked:
+            tree.warnings += self.cut_names(Counter(tree.labels))
         return tree
+
+    def cut_names(self, count: Counter[str]) -> tuple[str, ...]:
+        spellings = Counter(written for written, _ in self.remarked.values())
+        cut = [
+            f"{written[:60]!r} as {self.labels[v][:60]!r}"
+            for v, (written, cuts) in self.remarked.items()
+            if cuts or spellings[written] < count[self.labels[v]]
+        ]
+        cause = "square brackets are a comment, which cuts into a name unless that is in quotes"
+        return (f"{cause}: read {listed(cut, 3)}",) if cut else ()
 
     def mend_labels(self) -> None:
         """Join the names that run over a line's end.
@@ -301,6 +348,10 @@ class _Parser:
                 label = label + part if was_cut else f"{label.rstrip()} {part.lstrip()}"
                 position = end + 1
             self.labels[v] = label
+
+
+def _inside(span: tuple[int, int]) -> tuple[int, int]:
+    return span[0] + 1, span[1] - 1
 
 
 def _has_decimal_commas(tree: RawTree) -> bool:

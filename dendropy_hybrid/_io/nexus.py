@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
+from collections import deque
 from collections.abc import Iterator
+
+import numpy as np
 
 from dendropy_hybrid._io.alignment import QUOTED, row_names
 from dendropy_hybrid._io.cursor import BLANK, Cursor
-from dendropy_hybrid._io.labels import label_key
+from dendropy_hybrid._io.figtree import root_doubt
+from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._io.newick import OPENING_QUOTES, quoted_name
-from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, Starved
+from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, Starved, inner_taxa_warning
 from dendropy_hybrid._io.statements import Heading
+from dendropy_hybrid._io.support import label_support
+from dendropy_hybrid._support.errors import HybridError
 
 _WORD = re.compile(rf"[^,;=(\[{BLANK}]+|.")
 # Between blocks: a tree that was appended to the file, a comment, or the next block.
@@ -28,6 +35,8 @@ _IN_ALIGNMENT = re.compile(
 _NEXT_COMMAND = re.compile(
     r"\n(?=[ \t]*(?:\[\d+\]\s*)?u?tree\s)|;[ \t]*$|;(?=\s*(?:tree|end)\b)", re.I | re.M
 )
+_ROOTING = re.compile(r"""\b(trees\.rooting\w*)\s*=\s*["']?(\w+)""")
+_HELD = 50_000  # vertices
 
 
 class Word(str):
@@ -35,7 +44,36 @@ class Word(str):
 
 
 def nexus_trees(cursor: Cursor, networks: bool) -> Iterator[RawTree | BadTree]:
-    """Unless ``networks`` are wanted, a NETWORKS block counts only in a file without trees."""
+    """Unless ``networks`` are wanted, a NETWORKS block counts only in a file without trees.
+
+    FigTree's block follows the trees that it is about, so the latest of them are held back.
+    """
+    held: deque[RawTree | BadTree] = deque()
+    size = 0
+    try:
+        for entry in _entries(cursor, networks):
+            if isinstance(entry, dict):
+                for tree in held:
+                    if isinstance(tree, RawTree):
+                        tree.root_doubt = root_doubt(tree, entry)
+            else:
+                held.append(entry)
+                size += _weight(entry)
+            while held and (isinstance(entry, dict) or (size > _HELD and len(held) > 1)):
+                size -= _weight(held[0])
+                yield held.popleft()
+    except HybridError:
+        yield from held
+        raise
+    yield from held
+
+
+def _weight(entry: RawTree | BadTree) -> int:
+    return 20 + (len(entry.parent) if isinstance(entry, RawTree) else 0)
+
+
+def _entries(cursor: Cursor, networks: bool) -> Iterator[RawTree | BadTree | dict[str, str]]:
+    """The trees, and FigTree's settings."""
     reader = _Reader(cursor)
     spare: list[RawTree | BadTree] = []
     found = False
@@ -53,6 +91,9 @@ def nexus_trees(cursor: Cursor, networks: bool) -> Iterator[RawTree | BadTree]:
                         spare.append(tree)
             elif block in ("data", "characters") and not reader.titled:
                 reader.alignment()
+            elif block == "figtree":
+                lines = map(str.lower, reader.block_lines())
+                yield dict(setting for line in lines for setting in _ROOTING.findall(line))
             else:
                 reader.seek(_END_OR_COMMENT)
     except Fault as fault:
@@ -70,6 +111,8 @@ class _Reader:
         self.has_alignment = False  # then, without a TAXA block, its rows are the taxa
         self.table: dict[str, str] | None = None
         self.translation: dict[str, str] = {}
+        self.declared: dict[str, str] = {}  # the taxa and the table's names, by their keys
+        self.listed: set[bytes] = set()  # the trees of the earlier blocks with a title
 
     def seek(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         """Move past the next match that is no comment, and stands in none."""
@@ -136,16 +179,21 @@ class _Reader:
                     return
 
     def commands(self, block: str) -> Iterator[RawTree | BadTree]:
-        title, rooted = "", None
+        title, rooted, derived, listed = "", None, False, set()
         self.translation, self.table = {}, None
         while command := self.word().lower():
             if command in ("end", "endblock"):
-                return
+                break
             if command == "begin":  # the last block was never ended
                 self.cursor.position -= len(command)
-                return
+                break
             if command in ("tree", "utree", "network"):
-                yield self.tree(False if command == "utree" else rooted)
+                tree = self.tree(False if command == "utree" else rooted)
+                if title and isinstance(tree, RawTree):
+                    # SplitsTree 6 saves each step's trees, also where the step changed nothing.
+                    listed.add(mark := _fingerprint(tree))
+                    tree.repeats = (derived or title == "working trees") and mark in self.listed
+                yield tree
             elif command[0] == "#":
                 self.cursor.position = self.cursor.line_end()
             elif command == "(":
@@ -160,11 +208,16 @@ class _Reader:
                     self.translate(words)
                 elif command == "link" and (linked := _setting(words, "taxa")) in self.titled:
                     self.taxa = self.titled[linked]
+                elif command == "link":
+                    derived |= bool(_setting(words, "trees") or _setting(words, "algorithm")) and (
+                        title != "input trees"
+                    )
                 elif command == "properties":
                     rooted = {"yes": True, "true": True}.get(_setting(words, "rooted"))
                 elif block != "taxa" and any(_is(word, "(") for word in words):
                     fault = Fault(f"expected TREE, not {command!r}", self.cursor.position - 1)
                     yield Heading().bad_tree(self.cursor, fault)
+        self.listed |= listed
 
     def translate(self, words: list[str]) -> None:
         entry: list[str] = []
@@ -198,11 +251,35 @@ class _Reader:
             cursor.position -= named  # its ';' may have been read as a word
             cursor.seek(_NEXT_COMMAND)
             return bad
+        written = tree.labels
         try:
-            tree.labels = self.names(tree.labels) if named else tree.labels
+            tree.labels = self.names(written) if named else written
         except Fault as fault:
             return heading.bad_tree(cursor, Fault(fault.cause, cursor.position - 1))
+        if tree.labels is not written and (names := self.inner_taxa(tree, written)):
+            tree.warnings += (inner_taxa_warning(names),)
         return tree
+
+    def inner_taxa(self, tree: RawTree, written: list[str]) -> list[str]:
+        """The declared taxa that no leaf has, but an inner vertex.
+
+        A number there is mostly a support. It is a taxon among numbered leaves, if it is on a
+        vertex of one child, or if the inner labels are just the taxa that the leaves lack.
+        """
+        lacking = len(self.declared) - len(written)
+        if not tree.inner_labels or lacking <= 0 or tree.tags or self.table is None:
+            return []
+        at_leaves, found, sure = set(label_keys(tree.labels)), {}, {}
+        children = np.bincount(tree.parent[:-1])
+        is_numbered = written != tree.labels
+        for v, label in tree.inner_labels.items():
+            key = label_key(self.table.get(label, label))
+            is_number = label_support(label) is not None
+            if key in self.declared and key not in at_leaves and (is_numbered or not is_number):
+                found[key] = self.declared[key]
+                if not is_number or children[v] == 1:
+                    sure[key] = found[key]
+        return list((found if len(found) == lacking == len(tree.inner_labels) else sure).values())
 
     def names(self, labels: list[str]) -> list[str]:
         """A leaf is a key of the TRANSLATE table, a name, or a position among the taxa."""
@@ -215,6 +292,7 @@ class _Reader:
             return labels
         if self.table is None:
             named = {label_key(name): name for name in [*self.taxa, *self.translation.values()]}
+            self.declared = named
             self.table = {str(i): name for i, name in enumerate(self.taxa, 1)}
             self.table |= {key: name for key, name in named.items() if key.isdecimal()}
             self.table |= self.translation
@@ -224,6 +302,11 @@ class _Reader:
                 taxa = "matrix" if self.has_alignment and not self.titled else "TAXA block"
                 raise Fault(f"leaf {label} is in neither the TRANSLATE table nor the {taxa}")
         return [self.table.get(label, label) for label in labels]
+
+
+def _fingerprint(tree: RawTree) -> bytes:
+    text = repr((tree.name, label_keys(tree.labels), tree.tags)).encode()
+    return hashlib.sha256(text + tree.parent.tobytes()).digest()
 
 
 def _is(word: str, keyword: str) -> bool:

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._io.labels import label_keys, take_tags
+from dendropy_hybrid._io.hybrids import take_tags
+from dendropy_hybrid._io.labels import label_keys
 from dendropy_hybrid._io.raw import RawTree, assemble, postorder
 from dendropy_hybrid._io.support import comment_annotations, label_support
 from dendropy_hybrid._support.errors import HybridError

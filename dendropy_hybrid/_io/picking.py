@@ -34,6 +34,7 @@ class _Origin(NamedTuple):
     name: str
     source: str
     number: int
+    repeats: bool = False
 
 
 def picked(
@@ -48,7 +49,12 @@ def picked(
     names = _names(origins)
     warnings: list[str] = []
     if keys is None:
-        places = list(kept)
+        places = [place for place in kept if not origins[place].repeats]
+        if repeats := [origin for origin in origins if origin.repeats]:
+            warnings.append(
+                f"repeated trees left out: {len(repeats)}. {repeats[0].source} lists earlier "
+                f"trees again, from tree {repeats[0].number} on"
+            )
     else:
         places = _places(keys, [names, [origin.name for origin in origins]], warnings)
         last = max((key.positions.stop - 1 for key in keys if key.positions), default=0)
@@ -68,7 +74,7 @@ def picked(
     return trees, warnings + left_out(others)
 
 
-def pick_positions(names: Sequence[str], pick: Pick) -> list[int]:
+def pick_positions(names: Sequence[str], pick: Pick, *, what: str = "tree") -> list[int]:
     """The indices in ``names`` that ``pick`` means, each once and in its order.
 
     After `picked`, a tree without a name goes by its position in the input. So numbers are taken
@@ -82,7 +88,7 @@ def pick_positions(names: Sequence[str], pick: Pick) -> list[int]:
             for key in keys
             for name in (map(str, key.positions) if key.positions and key.name else [""])
         ]
-    return _places(keys, [names], [])
+    return _places(keys, [names], [], what)
 
 
 def tree_names(trees: Sequence[RawTree]) -> list[str]:
@@ -143,7 +149,8 @@ def _gather(
     spans = sorted((k.positions.start, k.positions.stop) for k in keys or () if k.positions)[::-1]
     until = 0
     for place, entry in enumerate(entries):
-        origins.append(_Origin(entry.name, entry.source, entry.number))
+        repeats = isinstance(entry, RawTree) and entry.repeats
+        origins.append(_Origin("" if repeats else entry.name, entry.source, entry.number, repeats))
         while spans and spans[-1][0] <= place + 1:
             until = max(until, spans.pop()[1])
         aliases = [entry.name, str(place + 1)]
@@ -155,7 +162,9 @@ def _gather(
     return origins, kept, shifted
 
 
-def _places(keys: list[_Key], namings: list[Sequence[str]], warnings: list[str]) -> list[int]:
+def _places(
+    keys: list[_Key], namings: list[Sequence[str]], warnings: list[str], what: str = "tree"
+) -> list[int]:
     """A position wins over a name. ``namings`` are the ways in which the trees may be named."""
     total = len(namings[0])
     named: dict[str | None, dict[int, None]] = defaultdict(dict)
@@ -176,13 +185,13 @@ def _places(keys: list[_Key], namings: list[Sequence[str]], warnings: list[str])
             places += found
         elif found:
             at = listed([str(place + 1) for place in found])
-            raise HybridError(f"several trees are named {key.text!r}; choose by position: {at}")
+            raise HybridError(f"several {what}s are named {key.text!r}; choose by position: {at}")
         elif key.positions is not None and not key.positions:
             raise HybridError(f"the range {key.text} runs backward; put the lower position first")
         else:
             choices = f"the positions run from 1 to {total}" if key.positions else "the names are "
             raise HybridError(
-                f"there is no tree {key.text!r} among the {counted(total, 'tree', 'trees')}: "
+                f"there is no {what} {key.text!r} among {counted(total, what, what + 's')}: "
                 f"{choices}{'' if key.positions else listed(namings[0], 10)}"
             )
     return list(dict.fromkeys(places))

@@ -1,9 +1,11 @@
-"""The fast path for Newick: one line of ASCII, with names, quotes and lengths but no comments.
+"""The fast path for Newick and eNewick: one line, with names, quotes, lengths and annotations.
 
 It declines whatever else it meets, and every fault. `newick.parse_tree` then has the last word.
 """
 
 from __future__ import annotations
+
+import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,61 +13,87 @@ from numpy.typing import NDArray
 from dendropy_hybrid._core.jit import lean_kernel
 from dendropy_hybrid._core.tree import Floats, Ints
 from dendropy_hybrid._io import limits
+from dendropy_hybrid._io.hybrids import take_tags
 from dendropy_hybrid._io.raw import Fault, RawTree, by_vertex
-from dendropy_hybrid._io.support import label_supports
+from dendropy_hybrid._io.support import annotated_support, comment_annotations, label_supports
 
 Bytes = NDArray[np.uint8]
 
 # The kinds of field. Each has a row of text, and a row for the vertices that the fields are on.
-LEAF, INNER, LENGTH = 0, 1, 2
-PARENT, STACK = 3, 4  # two more rows of vertices
+LEAF, INNER, LENGTH, CHANCE, NOTE = range(5)
+HASHED = 5  # has no text: the labels with a '#' outside quotes
+PARENT, STACK = 6, 7  # two more rows of vertices
 OPEN, CLOSE, COMMA, COLON, END, SPACE, QUOTE, DOUBLE_QUOTE, NEWLINE = b"(),:; '\"\n"
+OPEN_NOTE, CLOSE_NOTE, AMPERSAND, HASH = b"[]&#"
 
-# What each byte may be part of.
+# What each byte of UTF-8 may be part of.
 IN_QUOTES, IN_NAME, IN_NUMBER = 1, 2, 3
-_CLASS = np.zeros(256, np.uint8)
-_CLASS[32:127] = IN_NAME
-_CLASS[list(b"(),:;[]#'\" ")] = IN_QUOTES
+_CLASS = np.full(256, IN_NAME, np.uint8)
+_CLASS[[*range(32), 127]] = 0
+_CLASS[list(b"(),:;[]'\" ")] = IN_QUOTES
 _CLASS[list(b"0123456789.eE+-")] = IN_NUMBER
+_BLANK_OR_QUOTE = re.compile(r"[^\S ]|[\ufeff\u2018\u201c\ud800-\udfff]")
 
 
 def parse_plain(text: str) -> RawTree | None:
     """The tree that is all of ``text`` up to its ``;``, or None if that is not plain."""
-    if not text.isascii():
+    if not text.isascii() and _BLANK_OR_QUOTE.search(text):
         return None
-    room = len(text) if len(text) < 1 << 16 else _count_vertices(text)
-    fields = np.empty((3, len(text)), np.uint8)
-    vertices = np.empty((5, room + 1), np.int32)
-    counts = np.zeros((2, 3), np.int32)
-    size = _scan(np.frombuffer(text.encode(), np.uint8), _CLASS, fields, vertices, counts)
+    room = len(text) if len(text) < 1 << 16 else _count_vertices(text) + text.count("[")
+    data = np.frombuffer(text.encode(), np.uint8)
+    fields = np.empty((HASHED, len(data)), np.uint8)
+    vertices = np.empty((STACK + 1, room + 1), np.int32)
+    counts = np.zeros((2, HASHED + 1), np.int32)
+    size = _scan(data, _CLASS, fields, vertices, counts)
     if size < 0:
         return None
-    (leaves, labelled, measured), used = counts.tolist()
-    if cause := limits.excess(leaves, size):
+    found, used = counts.tolist()
+    if cause := limits.excess(found[LEAF], size):
         raise Fault(cause, 0)
 
+    def on(kind: int) -> Ints:
+        return vertices[kind, : found[kind]]
+
     def words(kind: int) -> list[str]:
-        return fields[kind, : used[kind] - 1].tobytes().decode().split("\n")
+        return fields[kind, : used[kind]].tobytes().decode().split("\n")[:-1]
 
     def numbers(kind: int, words: list[str]) -> Floats:
         column = np.full(size, np.nan)
-        column[vertices[kind, : len(words)]] = np.fromiter(map(float, words), float, len(words))
+        column[on(kind)] = np.fromiter(map(float, words), float, len(words))
         return column
 
-    tree = RawTree(vertices[PARENT, :size].copy(), vertices[LEAF, :leaves].copy(), words(LEAF))
-    if labelled:
+    tree = RawTree(vertices[PARENT, :size].copy(), on(LEAF).copy(), words(LEAF))
+    if found[INNER]:
         inner = words(INNER)
-        tree.inner_labels = dict(zip(vertices[INNER, :labelled].tolist(), inner, strict=True))
-        if all(map(str.isdecimal, inner)):
+        tree.inner_labels = dict(zip(on(INNER).tolist(), inner, strict=True))
+        if all(map(str.isdecimal, inner)) and "".join(inner).isascii():
             tree.supports = numbers(INNER, inner)
         else:
             tree.supports = by_vertex(label_supports(tree.inner_labels), size)
-    if measured:
-        try:
+    try:
+        if found[LENGTH]:
             tree.lengths = numbers(LENGTH, words(LENGTH))
-        except ValueError:
-            return None
+        if found[CHANCE]:
+            numbers(CHANCE, words(CHANCE))
+    except ValueError:
+        return None
+    if found[NOTE]:
+        _annotate(tree, on(NOTE).tolist(), words(NOTE))
+    if found[HASHED]:
+        take_tags(tree, on(HASHED).tolist(), certain=True)
     return tree
+
+
+def _annotate(tree: RawTree, vertices: list[int], comments: list[str]) -> None:
+    for v, comment in zip(vertices, comments, strict=True):
+        if values := comment_annotations(comment):
+            tree.annotations.setdefault(v, {}).update(values)
+    is_inner = np.bincount(tree.parent[:-1], minlength=len(tree.parent)).tolist()
+    for v, values in tree.annotations.items():
+        if is_inner[v] and (support := annotated_support(values)) is not None:
+            if tree.supports is None:
+                tree.supports = np.full(len(tree.parent), np.nan)
+            tree.supports[v] = support
 
 
 def _count_vertices(text: str) -> int:
@@ -87,36 +115,53 @@ def _scan(text: Bytes, byte_class: Bytes, fields: Bytes, vertices: Ints, counts:
     """
     parent, stack, found, used = vertices[PARENT], vertices[STACK], counts[0], counts[1]
     i = v = depth = 0
-    kind = LEAF
+    kind, is_due = LEAF, False
     while True:
         while text[i] == SPACE or (kind == LEAF and text[i] == OPEN):
             if text[i] == OPEN:
                 stack[depth] = -1
                 depth += 1
             i += 1
-        while True:  # the label, then the length
-            quote = text[i] if kind != LENGTH and text[i] in (QUOTE, DOUBLE_QUOTE) else 0
-            least = IN_QUOTES if quote else IN_NUMBER if kind == LENGTH else IN_NAME
-            i += quote != 0
-            end = used[kind]
-            while byte_class[text[i]] >= least and text[i] != quote and text[i] != END:
+        colons = 0
+        while True:  # the label, then each annotation, and each field of :length:support:chance
+            quote = text[i] if kind <= INNER and text[i] in (QUOTE, DOUBLE_QUOTE) else 0
+            least = IN_QUOTES if quote or kind == NOTE else IN_NAME if kind <= INNER else IN_NUMBER
+            closing = CLOSE_NOTE if kind == NOTE else quote
+            i += closing != 0
+            end, hashed = used[kind], False
+            while byte_class[text[i]] >= least and text[i] != closing and text[i] != END:
+                if kind == NOTE and text[i] == OPEN_NOTE:
+                    return -1
+                hashed |= text[i] == HASH
                 fields[kind, end] = text[i]
                 end += 1
                 i += 1
-            if end > used[kind]:
-                if quote and (text[i] != quote or fields[kind, used[kind]] == SPACE):
-                    return -1
-                i += quote != 0
+            is_empty = end == used[kind]
+            if closing and (is_empty or text[i] != closing or fields[kind, used[kind]] == SPACE):
+                return -1
+            if (is_empty and kind == LEAF) or (not is_empty and kind != NOTE and colons == 2):
+                return -1
+            i += closing != 0
+            if not is_empty:
                 fields[kind, end] = NEWLINE
                 vertices[kind, found[kind]] = v
                 used[kind] = end + 1
                 found[kind] += 1
-            elif kind != INNER or quote:
-                return -1
-            if kind == LENGTH or text[i] != COLON:
+            if hashed and not closing:
+                vertices[HASHED, found[HASHED]] = v
+                found[HASHED] += 1
+            if kind != NOTE:
+                is_due = is_empty and colons > 0  # a number may still follow its annotation
+            if text[i] == OPEN_NOTE and text[i + 1] == AMPERSAND:
+                kind = NOTE
+            elif text[i] == COLON and colons < 3:
+                colons += 1
+                kind = LENGTH if colons == 1 else CHANCE
+                i += 1
+            elif kind == NOTE and is_due:
+                kind = LENGTH if colons == 1 else CHANCE
+            else:
                 break
-            kind = LENGTH
-            i += 1
         if depth == 0:
             parent[v] = -1
             return v + 1 if text[i] == END else -1

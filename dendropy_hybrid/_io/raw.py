@@ -10,6 +10,9 @@ import numpy as np
 
 from dendropy_hybrid._core.tree import Floats, Ints, ints
 from dendropy_hybrid._io.support import annotated_support, label_supports
+from dendropy_hybrid._support.words import listed
+
+INNER_TAXA = "taxa on inner vertices, as sampled ancestors are, were left out"
 
 
 def left_out(entries: Sequence[BadTree]) -> list[str]:
@@ -19,6 +22,10 @@ def left_out(entries: Sequence[BadTree]) -> list[str]:
         "missing trees": [entry for entry in entries if entry.is_gap],
     }
     return [f"{kind} left out: {len(x)}. {x[0].message}" for kind, x in kinds.items() if x]
+
+
+def inner_taxa_warning(names: Sequence[str]) -> str:
+    return f"{INNER_TAXA}: {listed(names)}. Make each a leaf, on an edge of no length"
 
 
 def _where(source: str, number: int, name: str) -> str:
@@ -48,6 +55,10 @@ class RawTree:
     annotations: dict[int, dict[str, str]] = field(default_factory=dict)  # -1 is the tree itself
     warnings: tuple[str, ...] = ()
     passed_over: str = ""  # that one of the warnings which also bears on the later trees' positions
+    root_doubt: str = ""  # a warning that holds only while the tree keeps its root
+    wrapped: frozenset[str] = frozenset()  # labels in which a line break was guessed at
+    repeats: bool = False  # whether it only lists an earlier tree of its file again
+    result: dict[str, Any] | None = None  # the JSON of ours that it came from
     taxa: list[Any] | None = None  # of the leaves, where the tree came from DendroPy
     namespace: Any = None
 

@@ -11,7 +11,7 @@ NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _LABEL = re.compile(rf"(?:[^/\s]*/)*({NUMBER})%?(?::.*)?")
 _ASTRAL = re.compile(rf"\b(?:pp1|localPP)=({NUMBER})")
 _KEY_VALUE = re.compile(r"""([^=,]+)(?:=\s*("[^"]*"|'[^']*'|\{(?:[^{}]|\{[^{}]*\})*\}|[^,]*))?""")
-_KEYS = ("posterior", "prob", "b", "bootstrap", "support", "confidence", "label")
+SUPPORT_KEYS = ("posterior", "prob", "b", "bootstrap", "support", "confidence", "label")
 
 
 def label_support(label: str) -> float | None:
@@ -27,7 +27,7 @@ def label_supports(labels: Mapping[int, str]) -> dict[int, float]:
 
 def annotated_support(annotations: Mapping[str, str]) -> float | None:
     values = {key.lower(): value for key, value in annotations.items()}
-    for key in _KEYS:
+    for key in SUPPORT_KEYS:
         if key in values and (support := label_support(values[key])) is not None:
             return support
     return None

@@ -5,7 +5,8 @@ from dendropy_hybrid._network.drawing import check_figure_path, draw_tanglegram,
 from dendropy_hybrid._network.forest.events import Event, events, forest_labels
 from dendropy_hybrid._network.forest.trees import forest_trees, marked_trees
 from dendropy_hybrid._network.formats.files import check_network_path
-from dendropy_hybrid._network.network import Network, read_network
+from dendropy_hybrid._network.network import Network
+from dendropy_hybrid._network.reading import read_network
 from dendropy_hybrid._network.support import (
     NetworkEvent,
     backbone_newick,
@@ -14,13 +15,11 @@ from dendropy_hybrid._network.support import (
     simplified,
     support_events,
 )
-from dendropy_hybrid._network.verify.verdict import Verdict, verdict
 
 __all__ = [
     "Event",
     "Network",
     "NetworkEvent",
-    "Verdict",
     "backbone_newick",
     "check_figure_path",
     "check_network_path",
@@ -37,5 +36,4 @@ __all__ = [
     "save_figure",
     "simplified",
     "support_events",
-    "verdict",
 ]

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dendropy_hybrid._io import RawTree, load_networks
+from dendropy_hybrid._io import RawTree
 from dendropy_hybrid._io.objects import from_dendropy
-from dendropy_hybrid._io.text import Source
 from dendropy_hybrid._network import drawing
 from dendropy_hybrid._network.choices import Choices, LeftOut
 from dendropy_hybrid._network.formats import objects
@@ -192,24 +190,3 @@ class Network:
 def network_of_raw(raw: RawTree) -> Network:
     """The network that a tree's tags or annotations describe, with any choices that they hold."""
     return Network(*objects.from_raw(raw))
-
-
-def read_network(text_or_path: Source) -> Network:
-    """Read eNewick from any tool, alone or in NEXUS, or a tree from `Network.as_dendropy_tree`.
-
-    The argument is the text itself, a path, an open file or that DendroPy tree. Trees beside a
-    network are passed over. Of several networks the first is read, with a warning. Branch
-    lengths, probabilities and the names of inner vertices are not kept.
-    """
-    if hasattr(text_or_path, "seed_node"):
-        return Network.from_dendropy_tree(text_or_path)
-    records = load_networks(text_or_path)
-    networks = [network_of_raw(raw) for raw in records if objects.is_network(raw)]
-    if not networks:
-        if len(records) > 1:
-            raise HybridError(f"{records[0].source} holds {len(records)} trees and no network")
-        return network_of_raw(records[0])
-    if any(network != networks[0] for network in networks[1:]):
-        several = f"{records[0].source} holds {len(networks)} networks; only the first is read"
-        warnings.warn(several, stacklevel=2)
-    return networks[0]

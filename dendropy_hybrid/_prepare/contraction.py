@@ -9,8 +9,15 @@ import numpy as np
 from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_edges
+from dendropy_hybrid._prepare.options import Options
+from dendropy_hybrid._prepare.supports import way_to_supports
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted
+
+# Tree programs give an edge with no change their least length, mostly 1e-6 or a few times that.
+_NEXT_TO_NOTHING = 1e-5
+_OF_THE_LONGEST = 0.01  # an edge above this part of the longest has a length, whatever the unit
+_MANY_SHARE, _FEWEST, _MANY_ANYWAY = 0.25, 3, 100
 
 
 def support_thresholds(drafts: Sequence[Draft], threshold: float) -> list[float]:
@@ -26,7 +33,19 @@ def support_thresholds(drafts: Sequence[Draft], threshold: float) -> list[float]
                 f"{draft.tree.where}: {cause} (the largest is {top:g}), but --min-support is "
                 f"{threshold:g}; did you mean {scaled:g}?"
             )
-        if off:
+        used = scaled if off else threshold
+        if top > 100 >= used:
+            draft.warn(
+                f"its supports reach {top:g}, so they are not on a scale of 0 to 100, but were "
+                f"compared with {used:g} as they are. If they count replicates, as PhyML's do, "
+                f"give --min-support as a count: {used * 10:g} for {used:g}% of 1,000"
+            )
+        elif used > 100 >= top > 0:
+            draft.warn(
+                f"its supports reach only {top:g}, so it is probably on another scale than "
+                f"--min-support {threshold:g}, which contracts every edge that has one"
+            )
+        elif off:
             draft.warn(f"{cause}, so --min-support {threshold:g} was taken as {scaled:g} for it")
     return [scaled if off else threshold for off in wrong]
 
@@ -45,9 +64,7 @@ def _top_support(tree: RawTree) -> float:
     return 0.0 if tree.supports is None else float(np.fmax.reduce(tree.supports[:-1], initial=0))
 
 
-def contract(
-    draft: Draft, min_support: float | None, min_length: float | None, *, unrooted: bool
-) -> None:
+def contract(draft: Draft, min_support: float | None, options: Options, *, unrooted: bool) -> None:
     """An edge that lacks the value stays. If ``unrooted``, the two edges at a root are one."""
     tree = draft.tree
     inner = np.ones(len(tree.parent), bool)
@@ -59,7 +76,7 @@ def contract(
     weak = np.zeros(len(inner), bool)
     for what, column, threshold, join in (
         ("support", tree.supports, min_support, np.fmax.reduce),
-        ("length", tree.lengths, min_length, np.sum),
+        ("length", tree.lengths, options.min_length, np.sum),
     ):
         if threshold is None or not inner.any():
             continue
@@ -67,7 +84,7 @@ def contract(
         if joined:
             values[halves] = join(values[halves])
         if np.isnan(values[inner]).all():
-            draft.warn(f"no inner edge has a {what}, so --min-{what} leaves it as it is")
+            draft.warn(*_lack(tree, what, options.support_field))
             continue
         below = inner & ~weak & (values < threshold)
         weak |= below
@@ -76,3 +93,28 @@ def contract(
         draft.steps.append(f"contracted {edges} with {what} below {threshold:g}")
     if weak.any():
         draft.tree = without_edges(tree, weak)
+
+
+def _lack(tree: RawTree, what: str, field: int | str | None) -> tuple[str, str]:
+    """The warning that a tree has no such values, and its kind."""
+    way = way_to_supports(tree, field) if what == "support" else ""
+    place = f" in field {field!r}" if way and field is not None else ""
+    message = f"no inner edge has a {what}{place}, so --min-{what} leaves it as it is"
+    return message + way, f"{message} {bool(way)}"
+
+
+def warn_of_short_edges(draft: Draft) -> None:
+    tree = draft.tree
+    if tree.lengths is None or len(tree.parent) - len(tree.leaves) <= _FEWEST:
+        return
+    longest = np.fmax.reduce(tree.lengths[:-1])
+    lengths = np.delete(tree.lengths[:-1], tree.leaves)
+    limit = min(_NEXT_TO_NOTHING, longest * _OF_THE_LONGEST)
+    count = int(np.count_nonzero(lengths < limit))
+    # Where no edge has a length, a library wrote zeros for the missing ones.
+    if longest > 0 and count >= max(_FEWEST, min(_MANY_ANYWAY, _MANY_SHARE * len(lengths))):
+        draft.warn(
+            f"{count:,} of its {len(lengths):,} inner edges have next to no length, and were "
+            "probably resolved at random, which inflates h. Contract them with "
+            f"--min-length {limit:.2g}"
+        )

@@ -7,9 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._io.notes import warnings_of
 from dendropy_hybrid._prepare import taxa
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_leaves
+from dendropy_hybrid._prepare.spellings import common_keys, spelling_warnings
 from dendropy_hybrid._prepare.study import Pair, Study, numbered
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted
@@ -22,30 +24,32 @@ def matched(drafts: list[Draft]) -> tuple[list[str], list[Ints], list[str]]:
 
     Raises `NoSharedTaxa` if there are several trees and no taxon is in two of them.
     """
-    labels = list(drafts[0].tree.labels)
+    written = [draft.tree.labels for draft in drafts]
+    keys = common_keys(written)
+    labels = list(written[0])
+    place = dict(zip(keys[0], range(len(labels)), strict=True))
     numbers = [np.arange(len(labels), dtype=np.int32)]
-    warnings, linked = [], len(drafts) == 1
-    for draft in drafts[1:]:
-        own = draft.tree.labels
-        places = taxa.match_labels(labels, own)
-        if warning := taxa.case_warning(labels, own, places):
-            warnings.append(warning)
+    respelled: dict[tuple[str, str], None] = {}
+    linked = len(drafts) == 1
+    for own, own_keys in zip(written[1:], keys[1:], strict=True):
+        places = [place.get(key, -1) for key in own_keys]
+        linked = linked or max(places) >= 0
+        for i in [i for i, at in enumerate(places) if at < 0]:
+            places[i] = place[own_keys[i]] = len(labels)
+            labels.append(own[i])
+        if (names := [labels[at] for at in places]) != own:
+            respelled.update(dict.fromkeys(zip(names, own, strict=True)))
         numbers.append(ints(places))
-        new = np.flatnonzero(numbers[-1] < 0)
-        numbers[-1][new] = len(labels) + np.arange(len(new))
-        labels += [own[i] for i in new.tolist()]
-        linked = linked or len(new) < len(own)
     if not linked:
         first, second = drafts[0].tree, drafts[1].tree
         raise taxa.no_shared_taxa((first.where, second.where), first.labels, second.labels)
-    return labels, numbers, list(dict.fromkeys(warnings))
+    return labels, numbers, spelling_warnings(list(respelled))
 
 
 @np.errstate(over="ignore", invalid="ignore")  # lengths may be infinite
 def number_taxa(kind: type[S], drafts: list[Draft], common_taxa: bool) -> S:
-    labels, numbers, about_case = matched(drafts)
-    warnings = drafts[0].warnings
-    warnings += about_case
+    labels, numbers, about_spellings = matched(drafts)
+    warnings = warnings_of(drafts[0].notes) + about_spellings
     shared = len(labels)
     unshared: list[list[str]] = [[] for _ in drafts]
     if any(len(own) < len(labels) for own in numbers):

@@ -9,10 +9,11 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
-from dendropy_hybrid._prepare.species_table import checked_table, read_table
+from dendropy_hybrid._prepare.pattern import checked_pattern
+from dendropy_hybrid._prepare.species_table import SpeciesTable, checked_table, read_tables
 from dendropy_hybrid._support.errors import HybridError
 
 ROOTS = ("as-written", "midpoint", "best")
@@ -31,7 +32,9 @@ class Options:
     species_map: str | os.PathLike[str] | Mapping[str, str] | None = None
     species_pattern: str | re.Pattern[str] | None = None
     duplicates: str = "error"
-    species: dict[str, str] | None = field(init=False, default=None, repr=False)  # by `label_key`
+    support_field: int | str | None = None
+    keep_first_root: bool = False
+    species: SpeciesTable | None = field(init=False, default=None, repr=False)
     pattern: re.Pattern[str] | None = field(init=False, default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -43,6 +46,9 @@ class Options:
         for name in ("min_support", "min_length"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _threshold(name, value))
+        if self.support_field is not None:
+            object.__setattr__(self, "support_field", _field(self.support_field))
+        object.__setattr__(self, "keep_first_root", bool(self.keep_first_root))
         if self.outgroup is not None:
             object.__setattr__(self, "outgroup", _names(self.outgroup))
             if self.root == "midpoint":
@@ -52,7 +58,7 @@ class Options:
         if self.species_map is not None:
             object.__setattr__(self, "species", _table(self.species_map))
         if self.species_pattern is not None:
-            object.__setattr__(self, "pattern", _pattern(self.species_pattern))
+            object.__setattr__(self, "pattern", checked_pattern(self.species_pattern))
 
     def describe(self) -> dict[str, Any]:
         """All that bears on a result, as JSON holds it. The species map goes by its content."""
@@ -61,7 +67,7 @@ class Options:
         values["common_taxa"] = bool(self.common_taxa)
         values["species_pattern"] = self.pattern and self.pattern.pattern
         if self.species is not None:
-            content = json.dumps(self.species, sort_keys=True).encode()
+            content = json.dumps(self.species.readings[0], sort_keys=True).encode()
             values["species_map"] = "sha256:" + hashlib.sha256(content).hexdigest()
         return values
 
@@ -97,9 +103,9 @@ def _names(outgroup: Any) -> tuple[str, ...]:
     raise HybridError("--outgroup names no taxon")
 
 
-def _table(species_map: object) -> dict[str, str]:
+def _table(species_map: object) -> SpeciesTable:
     if isinstance(species_map, str | os.PathLike):
-        return read_table(species_map)
+        return SpeciesTable(read_tables(species_map))
     if not isinstance(species_map, Mapping):
         raise HybridError(
             f"species_map must be a path or a mapping, not {type(species_map).__name__}"
@@ -111,17 +117,18 @@ def _table(species_map: object) -> dict[str, str]:
                 f"{type(name).__name__}; if that is a species with its genes, invert the mapping"
             )
     rows = [(f"entry {gene!r}", _name(gene), _name(name)) for gene, name in species_map.items()]
-    return checked_table(rows, "species_map")
+    return SpeciesTable([checked_table(rows, "species_map")])
 
 
-def _pattern(text: str | re.Pattern[str]) -> re.Pattern[str]:
-    try:
-        pattern = re.compile(text)
-    except (re.error, TypeError, OverflowError) as error:
-        raise HybridError(f"--species-pattern {text!r} is no regular expression: {error}") from None
-    if not pattern.groups or not isinstance(pattern.pattern, str):
+def _field(value: object) -> int | str:
+    text = str(value).strip().strip("\"'") if isinstance(value, str | Integral) else ""
+    is_number = re.fullmatch(r"[-+]?[0-9.]+", text)
+    if (
+        not text
+        or isinstance(value, bool)
+        or (is_number and not re.fullmatch("0*[1-9][0-9]?", text))
+    ):
         raise HybridError(
-            f"--species-pattern {pattern.pattern!r} needs a group around the species, "
-            "as in '^([^_]+)_'"
+            f"--support-field must be a position in the label from 1, or a key, not {value!r}"
         )
-    return pattern
+    return int(text) if is_number else text

@@ -11,13 +11,17 @@ from dendropy_hybrid._io.labels import label_keys
 from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import Edit
-from dendropy_hybrid._prepare.taxa import likenesses, match_labels
+from dendropy_hybrid._prepare.spellings import match_labels
+from dendropy_hybrid._prepare.taxa import likenesses
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import listed
 
 
-def warn_if_unrooted(draft: Draft, root: str) -> None:
+def warn_if_unrooted(draft: Draft, root: str, *, is_kept: bool) -> None:
     tree = draft.tree
+    if tree.root_doubt:
+        draft.warn(tree.root_doubt)
+        return
     if tree.rooted is False and len(tree.labels) > 2:
         sign = "it is marked as unrooted"
     elif tree.rooted is None and np.count_nonzero(tree.parent == len(tree.parent) - 1) == 3:
@@ -25,9 +29,10 @@ def warn_if_unrooted(draft: Draft, root: str) -> None:
     else:
         return
     ways = "--outgroup" if root == "best" else "--outgroup, --root midpoint or --root best"
+    advice = "omit --keep-first-root" if is_kept else f"root it with {ways}"
     draft.warn(
         f"the tree looks unrooted ({sign}) and was taken as written. A wrong root inflates h: "
-        f"root it with {ways}"
+        f"{advice}"
     )
 
 
@@ -37,17 +42,15 @@ def rooted(edit: Edit) -> RawTree:
     return tree
 
 
-def root_at_midpoint(draft: Draft) -> None:
+def root_at_midpoint(draft: Draft, *, is_first: bool) -> None:
     """Root halfway along the longest path between two leaves. Negative lengths count as 0."""
     tree = draft.tree
     if len(tree.labels) < 3:
         return
+    ways = "use --outgroup or --root best" + (", or add --keep-first-root" if is_first else "")
     if tree.lengths is None or not np.isfinite(tree.lengths[:-1]).all():
         lack = "it has none" if tree.lengths is None else "some are missing"
-        raise HybridError(
-            f"{tree.where}: --root midpoint needs branch lengths, and {lack}; "
-            "use --outgroup or --root best"
-        )
+        raise HybridError(f"{tree.where}: --root midpoint needs branch lengths, and {lack}; {ways}")
     lengths = np.maximum(tree.lengths[:-1], 0).tolist()
     height, tallest = [0.0] * len(tree.parent), [-1] * len(tree.parent)
     longest, top = 0.0, -1
@@ -59,8 +62,7 @@ def root_at_midpoint(draft: Draft) -> None:
             height[up], tallest[up] = reach, v
     if top < 0:
         raise HybridError(
-            f"{tree.where}: --root midpoint needs branch lengths, and all are 0; "
-            "use --outgroup or --root best"
+            f"{tree.where}: --root midpoint needs branch lengths, and all are 0; {ways}"
         )
     v, slack = top, longest * 1e-12
     while height[v] > longest / 2 + slack:
@@ -117,7 +119,9 @@ def _outgroup_leaves(draft: Draft, names: Sequence[str]) -> tuple[Flags, list[st
             f"{tree.where}: the outgroup {listed(missing)} is not in this tree; {hint}"
         )
     if missing:
-        draft.warn(f"it lacks {listed(missing)}, and was rooted by the rest of the outgroup")
+        draft.warn(
+            f"it lacks {listed(missing)}, and was rooted by the rest of the outgroup", "lacks"
+        )
     wanted = {distinct[place] for place in places if place >= 0}
     return np.array([key in wanted for key in keys]), found
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.edit import without_leaves
 from dendropy_hybrid._prepare.options import Options
+from dendropy_hybrid._prepare.pattern import first_groups
+from dendropy_hybrid._prepare.spellings import spelling_warnings
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
@@ -20,7 +22,10 @@ from dendropy_hybrid._support.words import counted, listed
 def name_species(drafts: Sequence[Draft], options: Options) -> None:
     """Rename the leaves of every tree. A tree that is on species already stays as it is."""
     labels = [draft.tree.labels for draft in drafts]
-    found = [[species_of(label, options) for label in names] for names in labels]
+    table, rewritten = species_of(dict.fromkeys(chain.from_iterable(labels)), options)
+    for warning in spelling_warnings(rewritten):
+        drafts[0].warn_of_all(f"in --species-map and the trees, {warning}")
+    found = [[table.get(label) for label in names] for names in labels]
     named = [
         [species or label for species, label in zip(*side, strict=True)]
         for side in zip(found, labels, strict=True)
@@ -29,7 +34,7 @@ def name_species(drafts: Sequence[Draft], options: Options) -> None:
     if not any(map(any, found)):
         hint = "" if options.pattern else "; its first column must hold the leaves' names"
         which = "either" if len(drafts) == 2 else "any"
-        drafts[0].warnings.append(f"{option} matches no leaf of {which} tree{hint}")
+        drafts[0].warn_of_all(f"{option} matches no leaf of {which} tree{hint}")
         return
     holders = Counter(key for names in named for key in set(label_keys(names)))
     for side, draft in enumerate(drafts):
@@ -48,7 +53,9 @@ def name_species(drafts: Sequence[Draft], options: Options) -> None:
             if species is None and label_key(label) not in other
         ]
         if unmapped:
-            draft.warn(f"{option} gives no species for {listed(unmapped)}; each keeps its name")
+            draft.warn(
+                f"{option} gives no species for {listed(unmapped)}; each keeps its name", "unmapped"
+            )
         if label_keys(named[side]) == label_keys(labels[side]):
             continue
         draft.genes = labels[side]
@@ -57,19 +64,13 @@ def name_species(drafts: Sequence[Draft], options: Options) -> None:
         draft.steps.append(f"named {genes} by their species")
 
 
-def species_of(label: str, options: Options) -> str | None:
+def species_of(
+    labels: Collection[str], options: Options
+) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """The species of the labels that have one, and the genes found under a rewritten name."""
     if options.species is not None:
-        return options.species.get(label_key(label))
-    return options.pattern and _first_group(options.pattern, label)
-
-
-def _first_group(pattern: re.Pattern[str], label: str) -> str | None:
-    """DendroPy turns underscores into spaces, so the pattern is tried on both spellings."""
-    preferred = label_key(label) if "_" in pattern.pattern and "_" not in label else label
-    for spelling in dict.fromkeys((preferred, label, label_key(label), label.replace("_", " "))):
-        if (match := pattern.search(spelling)) and match[1] and match[1].strip():
-            return match[1].strip()
-    return None
+        return options.species.species(labels)
+    return first_groups(options.pattern, labels) if options.pattern else {}, []
 
 
 def refuse_copies(draft: Draft) -> None:
@@ -114,4 +115,4 @@ def prune_copies(draft: Draft) -> None:
     leaves = counted(int(dropped.sum()), "leaf", "leaves")
     draft.steps.append(f"pruned {leaves} to keep one copy of each species")
     if lost := {key: x for key, x in zip(keys, tree.labels, strict=True) if key not in kept}:
-        draft.warn(f"--duplicates prune left no copy of {listed(list(lost.values()))}")
+        draft.warn(f"--duplicates prune left no copy of {listed(list(lost.values()))}", "lost")

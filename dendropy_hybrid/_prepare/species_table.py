@@ -1,32 +1,114 @@
-"""The two-column table of genes and their species, as people and spreadsheets write it."""
+"""The table of genes and their species, as people, spreadsheets and programs write it."""
 
 from __future__ import annotations
 
 import csv
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import cached_property
 
 from dendropy_hybrid._io.labels import label_key
 from dendropy_hybrid._io.text import read_text, source_name
+from dendropy_hybrid._prepare.spellings import blanked, is_rewritten
 from dendropy_hybrid._support.errors import HybridError
 
 _SPECIES_HEADER = re.compile(r"(species|taxon|organism)([ _]?(name|id))?", re.IGNORECASE)
 _GENE_HEADER = re.compile(r"(gene|leaf|tip|sequence|sample)s?([ _]?(name|id|label))?", re.I)
 _IGNORED = re.compile(r"""[\s,;|"]*$|"?\s*#|sep=.$|```""")
+# These say which column is which only beside a header for the species.
+_MEMBER_HEADER = re.compile(
+    r"(individual|ind|allele|accession|specimen|strain|isolate|taxon|label)s?([ _.]?(name|id))?"
+    r"|(gene|leaf|tip|sequence|sample)\.(name|id|label)",
+    re.IGNORECASE,
+)
+_LISTING = re.compile(r"([^:\t,;]+):([^:]+)")
+
+Lines = list[tuple[int, str]]
+Rows = list[tuple[int, list[str]]]
 
 
-def read_table(path: str | os.PathLike[str]) -> dict[str, str]:
-    """Each gene's species, by the `label_key` of the gene."""
+class SpeciesTable:
+    """``a:1,x`` may give a gene its species or a species its genes. Then the leaves decide."""
+
+    def __init__(self, readings: list[dict[str, str]]) -> None:
+        self.readings = readings  # each by the `label_key` of the gene
+
+    def species(self, labels: Collection[str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
+        """The species of the labels that have one, and the genes found under a rewritten name."""
+        for reading in range(len(self.readings)):
+            found, rewritten = self._look_up(reading, labels)
+            if found:
+                break
+        return found, rewritten
+
+    def _look_up(
+        self, reading: int, labels: Collection[str]
+    ) -> tuple[dict[str, str], list[tuple[str, str]]]:
+        table, found, rewritten = self.readings[reading], {}, []
+        for label in labels:
+            if (key := label_key(label)) in table:
+                found[label] = table[key]
+            elif len(genes := self._by_form[reading].get(blanked(key), [])) == 1 and (
+                is_rewritten(genes[0], key) and genes[0].casefold() != key.casefold()
+            ):
+                found[label] = table[genes[0]]
+                rewritten.append((genes[0], label))
+        return found, rewritten
+
+    @cached_property
+    def _by_form(self) -> list[dict[bytes, list[str]]]:
+        forms: list[dict[bytes, list[str]]] = [{} for _ in self.readings]
+        for table, genes in zip(self.readings, forms, strict=True):
+            for gene in table:
+                genes.setdefault(blanked(gene), []).append(gene)
+        return forms
+
+
+def read_tables(path: str | os.PathLike[str]) -> list[dict[str, str]]:
+    """The file as columns and as lists of genes, so far as it can be either."""
     source = source_name(path)
     text = re.sub("[\ufeff\x00\x1a]", "", "".join(read_text(path)))
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if not _IGNORED.match(line)]
+    tables, error = [], None
+    for reader in (_columns, _lists):
+        try:
+            if table := reader(lines, source):
+                tables.append(table)
+        except HybridError as fault:
+            error = fault
+    if error and not tables:
+        raise error
+    return tables
+
+
+def _lists(lines: Lines, source: str) -> dict[str, str] | None:
+    """ASTRAL's ``species:a,b`` and ``species 2 a b``, and GeneRax's ``species:a;b``."""
+    rows = []
+    for index, (n, line) in enumerate(lines):
+        species, *words = line.split()
+        if listing := _LISTING.fullmatch(line.strip()):
+            species, genes = (
+                listing[1].strip(),
+                _filled(re.split(r"\s*[,;]\s*", listing[2].strip())),
+            )
+        elif words[1:] and words[0] == str(len(words) - 1):
+            genes = words[1:]
+        elif index == 0:  # a title
+            continue
+        else:
+            return None
+        rows += [(f"line {n}", gene, species) for gene in genes]
+    return checked_table(rows, source) if rows else None
+
+
+def _columns(lines: Lines, source: str) -> dict[str, str]:
     try:
         separator = _separator([line for _, line in lines[:200]])
         rows = [(n, _cells(line, separator)) for n, line in lines]
     except csv.Error as error:
         raise HybridError(f"{source}: not a table of genes and species: {error}") from None
-    rows = _body(rows)
+    rows = _body(_without_row_names(rows))
     for n, cells in rows:
         if len(cells) != 2:
             raise HybridError(
@@ -73,13 +155,43 @@ def _cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _body(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+def _without_row_names(rows: Rows) -> Rows:
+    """R and pandas begin each row with its name, under an empty header or under none."""
+    for i, (n, header) in enumerate(rows[:2]):
+        body = rows[i + 1 :]
+        widths = {len(row) for _, row in body}
+        if not body or min(len(_filled(row)) for _, row in body) < 3 or len(widths) > 1:
+            continue
+        if len(header) + 1 in widths or (len(header) in widths and not header[0]):
+            header = header[len(header) + 1 - min(widths) :]
+            named = [(n, header)] if _header_columns(header) else []
+            return named + [(n, row[1:]) for n, row in body]
+    first_cells = [row[0] for _, row in rows if len(_filled(row)) == 3]
+    if first_cells == [str(number) for number in range(1, len(rows) + 1)]:
+        return [(n, row[1:]) for n, row in rows]
+    return rows
+
+
+def _header_columns(header: list[str]) -> list[int]:
+    """The column of the genes and that of the species, if this is a header that names both."""
+    genes = [k for k, cell in enumerate(header) if _GENE_HEADER.fullmatch(cell)]
+    species = [k for k, cell in enumerate(header) if _SPECIES_HEADER.fullmatch(cell)]
+    if len(species) > 1:
+        species = [k for k in species if header[k].lower().startswith("species")]
+    if not genes:
+        genes = [k for k, x in enumerate(header) if _MEMBER_HEADER.fullmatch(x) and [k] != species]
+        # Over two columns in the usual order it is read as one more gene, which does no harm.
+        # Batch tables hold keys of such maps.
+        if genes < species and len(_filled(header)) == 2:
+            return []
+    return genes + species if len(genes) == len(species) == 1 else []
+
+
+def _body(rows: Rows) -> Rows:
     """The filled cells below a header or a title. A header picks its two columns, in any order."""
     for i, (_, header) in enumerate(rows[:5]):
-        genes = [k for k, cell in enumerate(header) if _GENE_HEADER.fullmatch(cell)]
-        species = [k for k, cell in enumerate(header) if _SPECIES_HEADER.fullmatch(cell)]
-        if len(genes) == len(species) == 1:
-            body, columns = rows[i + 1 :], genes + species
+        if columns := _header_columns(header):
+            body, (genes, species) = rows[i + 1 :], columns
             if len(_filled(header)) > 2:
                 return [(n, [row[k] for k in columns if k < len(row)]) for n, row in body]
             return [(n, _filled(row if genes < species else row[::-1])) for n, row in body]

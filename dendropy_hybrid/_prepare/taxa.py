@@ -1,12 +1,11 @@
-"""Match the taxa of trees by their names."""
+"""What to tell the user about taxa that the trees do not share."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from dendropy_hybrid._io.labels import label_key, label_keys
+from dendropy_hybrid._io.labels import label_key
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
@@ -16,36 +15,6 @@ _CUT_LENGTH = 10  # PHYLIP cuts names to this
 
 class NoSharedTaxa(HybridError):
     """The trees have nothing to compare."""
-
-
-def match_labels(known: list[str], labels: list[str]) -> list[int]:
-    """The place of each label in ``known``, or -1.
-
-    Names that differ only in case match, unless one of the lists has two such names.
-    """
-    known_keys, keys = label_keys(known), label_keys(labels)
-    index = dict(zip(known_keys, range(len(known)), strict=True))
-    places = [index.get(key, -1) for key in keys]
-    if -1 in places and len(places) - places.count(-1) < len(known):
-        folded = [key.casefold() for key in known_keys]
-        index = {key: i for i, key in enumerate(folded)}
-        near = [i for i, place in enumerate(places) if place < 0 and keys[i].casefold() in index]
-        count = Counter(key.casefold() for key in ((*{*known_keys}, *{*keys}) if near else ()))
-        for i in near:
-            if count[keys[i].casefold()] == 2:
-                places[i] = index[keys[i].casefold()]
-    return places
-
-
-def case_warning(known: list[str], labels: list[str], places: list[int]) -> str:
-    if set(known).issuperset(labels):
-        return ""
-    pairs = [
-        f"{known[place]} = {label}"
-        for label, place in zip(labels, places, strict=True)
-        if place >= 0 and known[place] != label and label_key(known[place]) != label_key(label)
-    ]
-    return f"names that differ only in case are one taxon: {listed(pairs)}" if pairs else ""
 
 
 def unshared_warning(first: list[str], second: list[str], *, left_out: bool) -> str:

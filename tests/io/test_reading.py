@@ -486,11 +486,3 @@ def test_every_published_file(shared_data):
 def test_a_name_with_underscores_is_joined_on_a_short_line():
     network = dh.read_network("((Homo_sap\niens,bee),(cat,dog));")
     assert sorted(network.taxa) == ["Homo_sapiens", "bee", "cat", "dog"]
-
-
-def test_a_nexml_network_is_refused_with_a_way_out():
-    nodes = "".join(f'<node id="{v}" label="{v}"/>' for v in "rabc")
-    edges = "".join(f'<edge source="{u}" target="{v}"/>' for u, v in ("ra", "rb", "ac", "bc"))
-    text = f"<nexml><trees><network>{nodes}{edges}</network></trees></nexml>"
-    with pytest.raises(dh.HybridError, match="export it as eNewick"):
-        dh.read_network(io.StringIO(text))

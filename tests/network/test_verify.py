@@ -13,7 +13,7 @@ from network_cases import AWKWARD, ladder, ladder_case, random_case
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core.generators import simulate
-from dendropy_hybrid._network.verify import search as containment
+from dendropy_hybrid._network.verify import verdict
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*looks unrooted", "ignore:.*only in the")
 
@@ -94,7 +94,7 @@ def test_a_large_network_with_its_sides_mixed():
 
 
 def test_our_networks_need_no_search(monkeypatch):
-    monkeypatch.delattr(containment, "_Program")
+    monkeypatch.delattr(verdict, "contains")
     names = [f"t{i}" for i in range(20_000)]
     cases = [ladder_case(names, [5, 9000]), ladder_case(AWKWARD, [1, 10])]
     for texts, _, _, network in [*cases, *map(random_case, range(40))]:

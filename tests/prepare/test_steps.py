@@ -12,7 +12,7 @@ from written import beneath, clades, everything, nested, newick, prepared, rando
 import dendropy_hybrid as dh
 from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import NoSharedTaxa, Options, check_alone
-from dendropy_hybrid._prepare.species_table import read_table
+from dendropy_hybrid._prepare.species_table import read_tables
 
 
 @pytest.mark.parametrize(
@@ -246,7 +246,7 @@ TABLE = "g|1\tHomo sapiens\n007\tMüller sp\n"
 def test_species_tables_as_people_save_them(tmp_path, content):
     path = tmp_path / "species.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    assert read_table(path) == {"g|1": "Homo sapiens", "007": "Müller sp"}
+    assert read_tables(path)[0] == {"g|1": "Homo sapiens", "007": "Müller sp"}
 
 
 @pytest.mark.parametrize(

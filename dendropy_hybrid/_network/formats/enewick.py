@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from dendropy_hybrid._core.jit import lean_kernel
-from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._io import RawTree, quote_labels
 from dendropy_hybrid._network.graph import Graph, arrange
 from dendropy_hybrid._support.errors import HybridError
@@ -55,23 +56,19 @@ def from_tagged(raw: RawTree) -> tuple[Graph, list[str]]:
 
     A tag on a taxon, or on a vertex with several children, becomes a reticulation above it.
     """
-    written = raw.parent.tolist()
-    name = dict(zip(raw.leaves.tolist(), raw.labels, strict=True))
-    degree = np.bincount(raw.parent[:-1], minlength=len(written)).tolist()
-    number = _number_tags(raw, name)
+    size = len(raw.parent)
+    number = _number_tags(raw)
     # Vertex v is entered as 2v, which leaves 2v + 1 for a reticulation above it.
-    parent, taxon, tag = [-1] * 2 * len(written), [-1] * 2 * len(written), [0] * 2 * len(written)
-    labels: list[str] = []
-    for v, above in enumerate(written):
-        own, h = 2 * v, number.get(v, 0)
-        if v in name and h >= 0:
-            taxon[own] = len(labels)
-            labels.append(name[v])
-        if h > 0 and degree[v] != 1:
-            parent[own] = own + 1
-            own += 1
-        parent[own], tag[own] = max(2 * above, -1), h
-    graph = arrange(ints(parent), ints(taxon), ints(tag))
+    parent, taxon = np.full((2, 2 * size), -1, np.int32)
+    tag = np.zeros(2 * size, np.int32)
+    is_taxon = number[raw.leaves] >= 0
+    labels = list(compress(raw.labels, is_taxon.tolist()))
+    taxon[2 * raw.leaves[is_taxon]] = np.arange(len(labels))
+    is_split = (number > 0) & (np.bincount(raw.parent[:-1], minlength=size) != 1)
+    upper = 2 * np.arange(size) + is_split
+    parent[upper[is_split] - 1] = upper[is_split]
+    parent[upper], tag[upper] = np.maximum(2 * raw.parent, -1), number
+    graph = arrange(parent, taxon, tag)
     if graph.upward_order() is None:
         raise HybridError(f"{raw.where}: a reticulation lies beneath itself; this is no network")
     return graph, labels
@@ -82,12 +79,15 @@ def tag_order(tag: str) -> tuple[int, str]:
     return len(tag), tag
 
 
-def _number_tags(raw: RawTree, leaf_name: dict[int, str]) -> dict[int, int]:
+def _number_tags(raw: RawTree) -> Ints:
     """``h`` for the vertex that carries reticulation ``h``, and ``-h`` for its other mentions."""
     mentions: dict[str, list[int]] = {}
     for v, tag in sorted(raw.tags.items()):
         mentions.setdefault(tag, []).append(v)
-    number: dict[int, int] = {}
+    tagged = np.flatnonzero(np.isin(raw.leaves, list(raw.tags)))
+    leaves = zip(raw.leaves[tagged].tolist(), tagged.tolist(), strict=True)
+    leaf_name = {v: raw.labels[place] for v, place in leaves}
+    number = np.zeros(len(raw.parent), np.int32)
     count = 0
     for tag in sorted(mentions, key=tag_order):
         vertices = mentions[tag]
@@ -101,5 +101,6 @@ def _number_tags(raw: RawTree, leaf_name: dict[int, str]) -> dict[int, int]:
             )
         if len(vertices) > 1:
             count += 1
-            number.update((v, count if v == carriers[0] else -count) for v in vertices)
+            for v in vertices:
+                number[v] = count if v == carriers[0] else -count
     return number

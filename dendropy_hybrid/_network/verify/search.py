@@ -1,177 +1,209 @@
-"""Whether any choice of parents displays a tree. This is NP-complete, so SCIP searches.
+"""Whether any choice of parents displays a tree. This is NP-complete.
 
-A binary variable chooses each edge into a reticulation. Call a vertex *foreign* to a cluster if
-the chosen edges lead from it to a taxon outside the cluster. The cluster is displayed exactly if
-only one chosen edge runs from a foreign vertex to one that is not. Clusters enter the program only
-once a choice has failed to display them.
+The search chooses parents one reticulation at a time, and after each applies the `Rules` until
+none removes anything. It turns first to the reticulations at which it failed most lately, and
+starts afresh after ever more failures, so that a wrong early choice does not hold it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Ints, Tree
-from dendropy_hybrid._network.choices import chosen_parents
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.verify.choice import missing_clusters
+from dendropy_hybrid._network.verify.lineages import ANYTHING, EMPTY, NOTHING, Domain, Rules
 from dendropy_hybrid._support.errors import InternalError
 
-CLUSTERS_PER_ROUND = 40
-MOST_ROWS = 1_000_000  # about 2 GB in SCIP
-SLICE_SECONDS = 0.5  # Python sees Ctrl-C only between calls to SCIP
+MOST_ENTRIES = 20_000_000  # in all domains, which is about 1 GB
+FIRST_FAILURES, GROWTH = 30, 1.3
 
-Term = Any  # a binary SCIP variable, or the constant 0 or 1
+Rule = Callable[[Rules, list[Domain]], list[Domain]]
 
 
-def contains(graph: Graph, tree: Tree, taxa: int, budget: Budget) -> bool | None:
-    """Whether ``graph`` displays ``tree``, or None if the budget ends first.
+class _Stopped(Exception):
+    """Out of time or of room."""
 
-    Both number their taxa alike, below ``taxa``. Our own networks need no search.
+
+class Circuit:
+    """A network as rules on edges, from the leaves up. It serves the searches for all trees.
+
+    An edge goes by the vertex beneath it as written. Further edges gather a polytomy's children.
     """
-    order = graph.checked_order()
 
-    def missing(parent: Ints) -> Ints:
-        return missing_clusters(parent, graph.taxon, order, tree, taxa)
+    def __init__(self, graph: Graph, order: Ints) -> None:
+        self.graph, self.order = graph, order
+        self.rules: list[tuple[Rule, list[int]]] = []
+        self.forks: list[list[int]] = []  # for each reticulation, the edges to its parents
+        self.size = len(graph.parent)
+        children, tag = graph.children(), graph.tag.tolist()
+        stubs: dict[int, list[int]] = {}
+        for stub in np.flatnonzero(graph.tag < 0).tolist():
+            stubs.setdefault(-tag[stub], []).append(stub)
+        edge = list(range(self.size))  # a vertex of one child only passes its edge on
+        for v in order.tolist():
+            below = [edge[child] for child in children[v]]
+            if tag[v] > 0:
+                self.forks.append([v, *stubs.get(tag[v], ())])
+                self.rules.append((Rules.fork, below + self.forks[-1]))
+            elif len(below) == 1:
+                edge[v] = below[0]
+            elif len(below) == 2:
+                self.rules.append((Rules.join, [*below, v]))
+            elif below:
+                for one, other in zip(*[iter(below)] * 2, strict=False):  # as it grows
+                    self.rules.append((Rules.gather, [one, other, self.size]))
+                    below.append(self.size)
+                    self.size += 1
+                self.rules.append((Rules.close, [below[-1], v]))
+        self.root = edge[-1]
+        self.rules_at: list[list[int]] = [[] for _ in range(self.size)]
+        for number, (_, edges) in enumerate(self.rules):
+            for each in edges:
+                self.rules_at[each].append(number)
 
-    wanted = min(missing(graph.parent), missing(chosen_parents(graph)), key=len)
-    if not len(wanted):
-        return True
-    if (tree.taxon[wanted] >= 0).any() or not graph.tag.any():
-        return False
-    program = _Program(graph, order, tree)
-    required: set[int] = set()
-    while len(wanted):
-        if required.intersection(wanted.tolist()):
-            raise InternalError("SCIP's choice of parents breaks one of its constraints")
-        smallest = np.argsort(wanted - tree.start[wanted], kind="stable")[:CLUSTERS_PER_ROUND]
-        for v in wanted[smallest].tolist():
-            if budget.expired() or program.model.getNConss() > MOST_ROWS:
-                return None
-            members = tree.taxon[tree.start[v] : v]
-            program.require(members[members >= 0].tolist())
-            required.add(v)
-        feasible = program.solve(budget)
-        if not feasible:
-            return feasible
-        wanted = missing(program.chosen_parents())
+
+def contains(circuit: Circuit, tree: Tree, taxa: int, budget: Budget) -> bool | None:
+    """Whether the network displays ``tree``, or None if the budget ends first.
+
+    Both number their taxa alike, below ``taxa``, and the network has all of the tree's.
+    """
+    graph = circuit.graph
+    try:
+        search = _Search(circuit, tree, budget)
+        if not search.begin(tree, taxa) or not search.run():
+            return False
+    except _Stopped:
+        return None
+    parent = graph.parent.copy()
+    for edges in circuit.forks:
+        parent[edges[0]] = graph.parent[(search.able(edges) or edges)[0]]
+    if len(missing_clusters(parent, graph.taxon, circuit.order, tree, taxa)):
+        raise InternalError("the choice of parents that was found does not display the tree")
     return True
 
 
-class _Program:
-    def __init__(self, graph: Graph, order: Ints, tree: Tree) -> None:
-        from pyscipopt import SCIP_PARAMEMPHASIS, Model, quicksum
+class _Search:
+    def __init__(self, circuit: Circuit, tree: Tree, budget: Budget) -> None:
+        self.circuit, self.budget, self.rules = circuit, budget, Rules(tree)
+        self.domains: list[Domain] = [ANYTHING] * circuit.size
+        self.trail: list[tuple[int, Domain]] = []
+        self.steps = self.entries = 0
+        self.failed: dict[int, None] = {}  # forks, the latest last
+        self.favourite = [edges[0] for edges in circuit.forks]
 
-        self.model = Model()
-        self.model.hideOutput()
-        # Nearly all rows are clauses, where learning from conflicts beats the LP.
-        self.model.setEmphasis(SCIP_PARAMEMPHASIS.CPSOLVER)
-        self.model.setParam("misc/catchctrlc", False)
-        self.graph = graph
-        self.parent: list[int] = graph.parent.tolist()
-        self.tag: list[int] = graph.tag.tolist()
-        self.head: list[int] = graph.heads().tolist()
-        self.children = graph.children()
-        self.rank: list[int] = np.argsort(order).tolist()
-        leaves = np.flatnonzero(np.isin(graph.taxon, tree.taxon[tree.taxon >= 0]))
-        self.leaf = dict(zip(graph.taxon[leaves].tolist(), leaves.tolist(), strict=True))
+    def begin(self, tree: Tree, taxa: int) -> bool:
+        """Apply the rules from the leaves up, and then from the root down."""
+        circuit, domains = self.circuit, self.domains
+        leaf = np.full(taxa + 1, -1)
+        leaf[tree.taxon] = np.arange(len(tree.taxon))
+        leaves = np.flatnonzero(circuit.graph.taxon >= 0)
+        for v, u in zip(leaves.tolist(), leaf[circuit.graph.taxon[leaves]].tolist(), strict=True):
+            domains[v] = EMPTY if u < 0 else self.rules.alone(u)
+        unsettled = []
+        for number, (rule, edges) in enumerate(circuit.rules):
+            self.step()
+            old = [domains[edge] for edge in edges]
+            for edge, before, domain in zip(edges, old, rule(self.rules, old), strict=True):
+                if not domain:
+                    return False
+                if domain != before:
+                    self.store(edge, domain)
+                    if before is not ANYTHING:
+                        unsettled += [other for other in circuit.rules_at[edge] if other < number]
+        [(key, bit)] = whole = self.rules.alone(len(tree.parent) - 1).items()
+        if not domains[circuit.root].get(key, 0) & bit:
+            return False
+        domains[circuit.root] = dict(whole)
+        return self.settle([*circuit.rules_at[circuit.root], *reversed(unsettled)])
 
-        # An edge goes by the vertex that it ends in as written.
-        self.chosen: list[Term] = [self._binary() if tag else 1 for tag in self.tag]
-        self.incoming: list[list[int]] = [[] for _ in self.parent]
-        for edge in range(len(self.parent) - 1):
-            self.incoming[self.head[edge]].append(edge)
-        for edges in self.incoming:
-            if len(edges) > 1:
-                self.model.addCons(quicksum(self.chosen[edge] for edge in edges) == 1)
+    def step(self) -> None:
+        if self.steps % 256 == 0 and (self.budget.expired() or self.entries > MOST_ENTRIES):
+            raise _Stopped
+        self.steps += 1
 
-        self.reaches_taxon: list[Term] = [0] * len(self.parent)
-        above = self._ancestors(self.leaf.values())
-        self.certain = self._certain(above, self.leaf.values())
-        for v in above:
-            self.reaches_taxon[v] = 1 if self.certain[v] else self._binary()
-            for edge in self.children[v]:
-                below = self.reaches_taxon[self.head[edge]]
-                self._clause([self.chosen[edge], below], [self.reaches_taxon[v]])
+    def store(self, edge: int, domain: Domain) -> None:
+        self.trail.append((edge, self.domains[edge]))
+        self.domains[edge] = domain
+        self.entries += len(domain)
 
-    def require(self, cluster: list[int]) -> None:
-        """Add the rows that make the chosen edges display ``cluster``."""
-        from pyscipopt import quicksum
+    def undo(self, mark: int) -> None:
+        while len(self.trail) > mark:
+            edge, domain = self.trail.pop()
+            self.entries -= len(self.domains[edge])
+            self.domains[edge] = domain
 
-        leaves = [self.leaf[taxon] for taxon in cluster]
-        above = self._ancestors(leaves)
-        inside = self._certain(above, leaves)
-        foreign: dict[int, Term] = {}
-        for v in above:
-            below = [
-                (edge, foreign.get(self.head[edge], self.reaches_taxon[self.head[edge]]))
-                for edge in self.children[v]
-            ]
-            if self.certain[v] > inside[v]:
-                foreign[v] = 1
-            elif inside[v] and all(_is(term, 0) for _, term in below):
-                foreign[v] = 0
-            else:
-                foreign[v] = self._binary()
-                for edge, term in below:
-                    self._clause([self.chosen[edge], term], [foreign[v]])
-        entries = []
-        for v in above:
-            edges = [edge for edge in self.incoming[v] if not _is(foreign[self.parent[edge]], 0)]
-            if edges and not _is(foreign[v], 1):
-                entries.append(self._binary())
-                for edge in edges:
-                    tail = foreign[self.parent[edge]]
-                    self._clause([self.chosen[edge], tail], [foreign[v], entries[-1]])
-        self.model.addCons(quicksum(entries) <= 1)
+    def settle(self, numbers: Iterable[int]) -> bool:
+        """Apply these rules, and those that they bear on. False if an edge can carry nothing."""
+        domains, rules, rules_at = self.domains, self.circuit.rules, self.circuit.rules_at
+        queue = deque(dict.fromkeys(numbers))
+        waiting = set(queue)
+        while queue:
+            self.step()
+            rule, edges = rules[number := queue.popleft()]
+            old = [domains[edge] for edge in edges]
+            for edge, before, domain in zip(edges, old, rule(self.rules, old), strict=True):
+                if not domain:
+                    return False
+                if domain != before:
+                    self.store(edge, domain)
+                    for other in rules_at[edge]:
+                        if other != number and other not in waiting:
+                            waiting.add(other)
+                            queue.append(other)
+            waiting.remove(number)
+        return True
 
-    def solve(self, budget: Budget) -> bool | None:
-        while not budget.expired():
-            seconds = min(budget.remaining(), SLICE_SECONDS)
-            self.model.setParam("limits/time", self.model.getSolvingTime() + seconds)
-            self.model.optimize()
-            if self.model.getStatus() != "timelimit":
-                return {"optimal": True, "infeasible": False}.get(self.model.getStatus())
-        return None
+    def able(self, edges: list[int]) -> list[int]:
+        """Those of the edges that may carry a lineage."""
+        return [edge for edge in edges if self.domains[edge] != EMPTY]
 
-    def chosen_parents(self) -> Ints:
-        """The solution as a parent array. The program can then take more rows."""
-        parent = self.graph.parent.copy()
-        for edge in np.flatnonzero(self.graph.tag < 0).tolist():
-            if self.model.getVal(self.chosen[edge]) > 0.5:
-                parent[self.head[edge]] = self.parent[edge]
-        self.model.freeTransform()
-        return parent
+    def bar(self, edges: list[int]) -> bool:
+        """Let these edges carry nothing."""
+        for edge in edges:
+            if NOTHING not in self.domains[edge]:
+                return False
+            self.store(edge, EMPTY)
+        return self.settle(chain.from_iterable(self.circuit.rules_at[edge] for edge in edges))
 
-    def _binary(self) -> Term:
-        return self.model.addVar(vtype="B")
+    def run(self) -> bool:
+        failures = float(FIRST_FAILURES)
+        while (found := self.dive(int(failures))) is None:
+            failures *= GROWTH
+        return found
 
-    def _clause(self, conditions: list[Term], results: list[Term]) -> None:
-        """If all ``conditions`` hold, one of the ``results`` does."""
-        if not any(_is(term, 0) for term in conditions) and not any(_is(t, 1) for t in results):
-            self.model.addCons(sum(conditions) - sum(results) <= len(conditions) - 1)
-
-    def _ancestors(self, leaves: Iterable[int]) -> list[int]:
-        """The leaves and every vertex that some choice puts above one, children first."""
-        found = list(leaves)
-        seen = set(found)
-        for v in found:
-            fresh = {self.parent[edge] for edge in self.incoming[v]} - seen
-            seen |= fresh
-            found.extend(fresh)
-        return sorted(found, key=self.rank.__getitem__)
-
-    def _certain(self, ancestors: list[int], leaves: Iterable[int]) -> dict[int, int]:
-        """How many of the leaves lie beneath each of their ancestors under every choice."""
-        count = dict.fromkeys(ancestors, 0) | dict.fromkeys(leaves, 1)
-        for v in ancestors[:-1]:
-            if not self.tag[v]:
-                count[self.parent[v]] += count[v]
-        return count
-
-
-def _is(term: Term, constant: int) -> bool:
-    return isinstance(term, int) and term == constant
+    def dive(self, failures: int) -> bool | None:
+        """Search depth first. None if that fails too often."""
+        forks = self.circuit.forks
+        stack: list[tuple[int, int, int]] = []  # the trail's length, the fork, and `lowest`
+        lowest = 0  # all forks before it are decided
+        while True:
+            fork = next((f for f in reversed(self.failed) if self.able(forks[f])[1:]), -1)
+            while fork < 0:
+                if lowest == len(forks):
+                    return True
+                if self.able(forks[lowest])[1:]:
+                    fork = lowest
+                else:
+                    lowest += 1
+            able = self.able(forks[fork])
+            if self.favourite[fork] not in able:
+                self.favourite[fork] = able[0]
+            stack.append((len(self.trail), fork, lowest))
+            able.remove(self.favourite[fork])
+            holds = self.bar(able)
+            while not holds:
+                self.failed[fork] = self.failed.pop(fork, None)
+                if not stack:
+                    return False
+                if (failures := failures - 1) < 0:
+                    self.undo(stack[0][0])
+                    return None
+                mark, fork, lowest = stack.pop()
+                self.undo(mark)
+                holds = self.bar([self.favourite[fork]])

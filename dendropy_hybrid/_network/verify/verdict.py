@@ -1,18 +1,21 @@
-"""Whether a network displays a tree whose taxa are known only by name."""
+"""Whether a network displays trees whose taxa are known only by name."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.tree import Tree, ints, restrict
-from dendropy_hybrid._network.verify.search import contains
-from dendropy_hybrid._prepare import match_labels
+from dendropy_hybrid._core.tree import Ints, Tree
+from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.verify.hints import Hints
+from dendropy_hybrid._network.verify.search import Circuit, contains
 from dendropy_hybrid._support.words import listed
 
-if TYPE_CHECKING:
-    from dendropy_hybrid._network.network import Network
+FIRST_SECONDS = 1.0  # for each tree, before any gets more
 
 
 class Verdict(NamedTuple):
@@ -20,17 +23,66 @@ class Verdict(NamedTuple):
     reason: str  # empty if the tree is displayed
 
 
-def verdict(network: Network, tree: Tree, labels: Sequence[str], budget: Budget) -> Verdict:
-    """The taxa of ``tree`` index ``labels``. The network may have more taxa than the tree."""
-    taxa = tree.taxon[tree.taxon >= 0]
-    names = [labels[taxon] for taxon in taxa.tolist()]
-    matches = match_labels(network.taxa, names)
-    absent = [name for name, match in zip(names, matches, strict=True) if match < 0]
-    if absent:
-        return Verdict(False, f"the network lacks {listed(absent)}")
-    renamed = ints([-1] * len(labels))
-    renamed[taxa] = matches
-    displayed = contains(network._graph, restrict(tree, renamed), len(network.taxa), budget)
-    if displayed is None:
-        return Verdict(None, "the search among the choices of parents was stopped undecided")
-    return Verdict(displayed, "" if displayed else "no choice of parents gives all of its clades")
+_OF_ANSWER = {
+    True: Verdict(True, ""),
+    False: Verdict(False, "no choice of parents gives all of its clades"),
+    None: Verdict(None, "the search among the choices of parents was stopped undecided"),
+}
+
+
+class Question(NamedTuple):
+    """The taxa of the ``trees`` index ``labels``. The network may have more."""
+
+    trees: Sequence[Tree]
+    names: Sequence[str]
+    labels: Sequence[str]
+    places: Ints  # of the labels among the network's taxa, or -1
+
+
+def verdicts(
+    graph: Graph, choices: Choices | None, question: Question, budget: Budget | None
+) -> list[Verdict]:
+    """One for each tree. Without a budget there is no search, and only the hints are tried."""
+    taxa, order = int(graph.taxon.max()) + 1, graph.checked_order()
+    hints = Hints(graph, order, taxa, choices)
+    found: list[Verdict] = []
+    sought: dict[bytes, tuple[Tree, list[int]]] = {}  # equal trees need one search
+    places = np.append(question.places, np.int32(-1))
+    for index, (written, name) in enumerate(zip(question.trees, question.names, strict=True)):
+        tree = written._replace(taxon=places[written.taxon])
+        if absent := written.taxon[(written.taxon >= 0) & (tree.taxon < 0)].tolist():
+            lacks = listed([question.labels[taxon] for taxon in absent])
+            found.append(Verdict(False, f"the network lacks {lacks}"))
+        elif budget is not None and budget.interrupted:
+            found.append(_OF_ANSWER[None])
+        elif hints.display(tree, name, index):
+            found.append(_OF_ANSWER[True])
+        elif not graph.tag.any():
+            found.append(_OF_ANSWER[False])
+        else:
+            found.append(_OF_ANSWER[None])
+            key = tree.parent.tobytes() + tree.taxon.tobytes()
+            sought.setdefault(key, (tree, []))[1].append(index)
+    if sought and budget is not None:
+        answers = _in_turn(Circuit(graph, order), [x for x, _ in sought.values()], taxa, budget)
+        for answer, (_, indices) in zip(answers, sought.values(), strict=True):
+            for index in indices:
+                found[index] = _OF_ANSWER[answer]
+    return found
+
+
+def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> list[bool | None]:
+    """Each tree gets an equal share of the time that is left, and tries again if that has grown."""
+    answers: list[bool | None] = [None] * len(trees)
+    given = [0.0] * len(trees)
+    most, tried = FIRST_SECONDS if len(trees) > 1 else np.inf, True
+    while tried:
+        waiting = [index for index, answer in enumerate(answers) if answer is None]
+        tried = False
+        for done, index in enumerate(waiting):
+            seconds = min(most, budget.remaining() / (len(waiting) - done))
+            if seconds > given[index]:
+                given[index], tried = seconds, True
+                answers[index] = contains(circuit, trees[index], taxa, budget.share(seconds))
+        most = np.inf
+    return answers

@@ -1,0 +1,102 @@
+"""Which spellings, in any number of trees, are one taxon."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+from dendropy_hybrid._io.labels import label_key, label_keys
+from dendropy_hybrid._support.words import listed
+
+_LETTERS = b"abcdefghijklmnopqrstuvwxyz0123456789"
+_BLANKED = bytes(byte if byte in _LETTERS else ord("_") for byte in range(256))
+
+
+def common_keys(trees: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """A key for each label, the same for all spellings of a taxon.
+
+    Names that differ only in case match, and so does a name with its rewritten form. Either holds
+    only where no tree has two names that differ in that way.
+    """
+    keys: list[Sequence[str]] = [label_keys(list(labels)) for labels in trees]
+    sets = [set(own) for own in keys]
+    everywhere = set.intersection(*sets)
+    if sum(len(own) > len(everywhere) for own in sets) < 2:
+        return keys
+    for form, fits in ((str.casefold, None), (blanked, _are_rewritten)):
+        if renamed := _merged(keys, sets, everywhere, form, fits):
+            keys = [[renamed.get(key, key) for key in own] for own in keys]
+            sets = [set(own) for own in keys]
+    return keys
+
+
+def _merged(
+    keys: list[Sequence[str]],
+    sets: list[set[str]],
+    everywhere: set[str],
+    form: Callable[[str], object],
+    fits: Callable[[list[str]], bool] | None,
+) -> dict[str, str]:
+    groups: dict[object, list[str]] = defaultdict(list)
+    for key in dict.fromkeys(chain.from_iterable(keys)):
+        if key not in everywhere:
+            groups[form(key)].append(key)
+    groups = {x: group for x, group in groups.items() if group[1:] and (not fits or fits(group))}
+    for key in everywhere if groups else ():
+        groups.pop(form(key), None)
+    first = {key: group[0] for group in groups.values() for key in group}
+    ambiguous: set[str] = set()
+    for own in sets if first else ():
+        count = Counter(first[key] for key in own if key in first)
+        ambiguous.update(key for key in count if count[key] > 1)
+    return {key: one for key, one in first.items() if one not in ambiguous}
+
+
+def blanked(key: str) -> bytes:
+    """IQ-TREE writes ``_`` for each byte of punctuation, and of a letter beyond ASCII."""
+    return _encoded(key).translate(_BLANKED)
+
+
+def is_rewritten(original: str, key: str) -> bool:
+    """Of two keys with one `blanked` form. R's ape writes ``-`` for the marks of Newick."""
+    pairs = zip(_encoded(original), _encoded(key), strict=True)
+    return all(
+        new in (old, ord("_")) or (new == ord("-") and old in b"(),:;") for old, new in pairs
+    )
+
+
+def _encoded(key: str) -> bytes:
+    return key.encode(errors="replace").lower()
+
+
+def _are_rewritten(group: list[str]) -> bool:
+    original = min(group, key=lambda key: (key.count("_"), key.count("-")))
+    return all(is_rewritten(original, key) for key in group)
+
+
+def match_labels(known: list[str], labels: list[str]) -> list[int]:
+    """The place of each label in ``known``, or -1."""
+    index = dict(zip(label_keys(known), range(len(known)), strict=True))
+    places = [index.get(key, -1) for key in label_keys(labels)]
+    if -1 in places:
+        known_keys, keys = common_keys([known, labels])
+        index = dict(zip(known_keys, range(len(known)), strict=True))
+        places = [index.get(key, -1) for key in keys]
+    return places
+
+
+def spelling_warnings(pairs: Sequence[tuple[str, str]]) -> list[str]:
+    """For pairs of a taxon's name and another spelling of it."""
+    by_case: list[str] = []
+    rewritten: list[str] = []
+    for name, other in pairs:
+        if (key := label_key(name)) != (other_key := label_key(other)):
+            kind = by_case if key.casefold() == other_key.casefold() else rewritten
+            kind.append(f"{name} = {other}")
+    differences = {"case": by_case, "punctuation, which programs rewrite,": rewritten}
+    return [
+        f"names that differ only in {what} are one taxon: {listed(names)}"
+        for what, names in differences.items()
+        if names
+    ]
