@@ -95,7 +95,7 @@ def _as_dict(reticulations: int, trees: list[RawTree], findings: Findings) -> di
     from dendropy_hybrid._api.pair_results import JSON_VERSION
     from dendropy_hybrid._io import tree_names
 
-    each = [verdict._asdict() for verdict in findings.verdicts]
+    each = [{"displayed": x.displayed, "reason": x.reason} for x in findings.verdicts]
     if len(trees) != 2:
         each = [{"name": name} | x for name, x in zip(tree_names(trees), each, strict=True)]
     return {

@@ -94,7 +94,7 @@ def test_a_large_network_with_its_sides_mixed():
 
 
 def test_our_networks_need_no_search(monkeypatch):
-    monkeypatch.delattr(verdict, "contains")
+    monkeypatch.delattr(verdict, "displaying")
     names = [f"t{i}" for i in range(20_000)]
     cases = [ladder_case(names, [5, 9000]), ladder_case(AWKWARD, [1, 10])]
     for texts, _, _, network in [*cases, *map(random_case, range(40))]:

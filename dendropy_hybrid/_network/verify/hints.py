@@ -24,8 +24,8 @@ class Hints:
             self.minor = np.hstack([choices.minor[:rows], self.minor])
             self.named = {name: column for column, name in enumerate(choices.names)}
 
-    def display(self, tree: Tree, name: str, index: int) -> bool:
-        """Whether one of them displays the tree of this name, which is at this place in its input.
+    def displaying(self, tree: Tree, name: str, index: int) -> Ints | None:
+        """The parent array of one that displays the tree of this name and place in the input.
 
         If the tree's own fails, the trees may have been renamed or reordered. Each failure then
         gives a cluster, and rules out at once all the choices that do not show it.
@@ -37,12 +37,12 @@ class Hints:
             parent = chosen_parents(self.graph, self.minor[:, column])
             missing = missing_clusters(parent, self.graph.taxon, self.order, tree, self.taxa)
             if not len(missing):
-                return True
+                return parent
             left &= ~(1 << column)
             if left.bit_count() > 8:
                 left &= self._showing(tree, int(missing[len(missing) // 2]))
             if not left:
-                return False
+                return None
             column = left.bit_length() - 1
 
     @cached_property

@@ -26,7 +26,7 @@ FIRST_FAILURES, GROWTH = 30, 1.3
 Rule = Callable[[Rules, list[Domain]], list[Domain]]
 
 
-class _Stopped(Exception):
+class Stopped(Exception):
     """Out of time or of room."""
 
 
@@ -68,24 +68,20 @@ class Circuit:
                 self.rules_at[each].append(number)
 
 
-def contains(circuit: Circuit, tree: Tree, taxa: int, budget: Budget) -> bool | None:
-    """Whether the network displays ``tree``, or None if the budget ends first.
+def displaying(circuit: Circuit, tree: Tree, taxa: int, budget: Budget) -> Ints | None:
+    """A parent array that displays ``tree``, or None if there is none. May raise `Stopped`.
 
     Both number their taxa alike, below ``taxa``, and the network has all of the tree's.
     """
-    graph = circuit.graph
-    try:
-        search = _Search(circuit, tree, budget)
-        if not search.begin(tree, taxa) or not search.run():
-            return False
-    except _Stopped:
+    graph, search = circuit.graph, _Search(circuit, tree, budget)
+    if not search.begin(tree, taxa) or not search.run():
         return None
     parent = graph.parent.copy()
     for edges in circuit.forks:
         parent[edges[0]] = graph.parent[(search.able(edges) or edges)[0]]
     if len(missing_clusters(parent, graph.taxon, circuit.order, tree, taxa)):
         raise InternalError("the choice of parents that was found does not display the tree")
-    return True
+    return parent
 
 
 class _Search:
@@ -124,7 +120,7 @@ class _Search:
 
     def step(self) -> None:
         if self.steps % 256 == 0 and (self.budget.expired() or self.entries > MOST_ENTRIES):
-            raise _Stopped
+            raise Stopped
         self.steps += 1
 
     def store(self, edge: int, domain: Domain) -> None:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.tree import Ints, Tree
+from dendropy_hybrid._core.tree import Ints, Tree, ints
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._network.verify.hints import Hints
-from dendropy_hybrid._network.verify.search import Circuit, contains
+from dendropy_hybrid._network.verify.search import Circuit, Stopped, displaying
+from dendropy_hybrid._prepare import match_labels
 from dendropy_hybrid._support.words import listed
 
 FIRST_SECONDS = 1.0  # for each tree, before any gets more
@@ -21,13 +24,11 @@ FIRST_SECONDS = 1.0  # for each tree, before any gets more
 class Verdict(NamedTuple):
     displayed: bool | None  # None if the search was stopped
     reason: str  # empty if the tree is displayed
+    parents: Ints | None = None  # a parent array of the graph that displays it
 
 
-_OF_ANSWER = {
-    True: Verdict(True, ""),
-    False: Verdict(False, "no choice of parents gives all of its clades"),
-    None: Verdict(None, "the search among the choices of parents was stopped undecided"),
-}
+_NO = Verdict(False, "no choice of parents gives all of its clades")
+_UNDECIDED = Verdict(None, "the search among the choices of parents was stopped undecided")
 
 
 class Question(NamedTuple):
@@ -37,6 +38,12 @@ class Question(NamedTuple):
     names: Sequence[str]
     labels: Sequence[str]
     places: Ints  # of the labels among the network's taxa, or -1
+
+
+def verdict(network: Network, tree: Tree, labels: Sequence[str], budget: Budget) -> Verdict:
+    """`verdicts` for one tree."""
+    question = Question([tree], [""], labels, ints(match_labels(network.taxa, list(labels))))
+    return verdicts(network._graph, network._choices, question, budget)[0]
 
 
 def verdicts(
@@ -54,35 +61,37 @@ def verdicts(
             lacks = listed([question.labels[taxon] for taxon in absent])
             found.append(Verdict(False, f"the network lacks {lacks}"))
         elif budget is not None and budget.interrupted:
-            found.append(_OF_ANSWER[None])
-        elif hints.display(tree, name, index):
-            found.append(_OF_ANSWER[True])
+            found.append(_UNDECIDED)
+        elif (parents := hints.displaying(tree, name, index)) is not None:
+            found.append(Verdict(True, "", parents))
         elif not graph.tag.any():
-            found.append(_OF_ANSWER[False])
+            found.append(_NO)
         else:
-            found.append(_OF_ANSWER[None])
+            found.append(_UNDECIDED)
             key = tree.parent.tobytes() + tree.taxon.tobytes()
             sought.setdefault(key, (tree, []))[1].append(index)
     if sought and budget is not None:
         answers = _in_turn(Circuit(graph, order), [x for x, _ in sought.values()], taxa, budget)
         for answer, (_, indices) in zip(answers, sought.values(), strict=True):
             for index in indices:
-                found[index] = _OF_ANSWER[answer]
+                found[index] = answer
     return found
 
 
-def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> list[bool | None]:
+def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> list[Verdict]:
     """Each tree gets an equal share of the time that is left, and tries again if that has grown."""
-    answers: list[bool | None] = [None] * len(trees)
+    answers = [_UNDECIDED] * len(trees)
     given = [0.0] * len(trees)
     most, tried = FIRST_SECONDS if len(trees) > 1 else np.inf, True
     while tried:
-        waiting = [index for index, answer in enumerate(answers) if answer is None]
+        waiting = [index for index, answer in enumerate(answers) if answer is _UNDECIDED]
         tried = False
         for done, index in enumerate(waiting):
             seconds = min(most, budget.remaining() / (len(waiting) - done))
             if seconds > given[index]:
                 given[index], tried = seconds, True
-                answers[index] = contains(circuit, trees[index], taxa, budget.share(seconds))
+                with suppress(Stopped):
+                    parents = displaying(circuit, trees[index], taxa, budget.share(seconds))
+                    answers[index] = _NO if parents is None else Verdict(True, "", parents)
         most = np.inf
     return answers
