@@ -69,7 +69,7 @@ class Rules:
         elif new_above:
             (new_right if new_left else new_left)[NOTHING] = 1
         for u in left.keys() & right.keys():
-            if u == NOTHING:
+            if u in (NOTHING, len(self.parent)):  # the whole tree has nothing to meet
                 continue
             full, wanted = self.full(u), allowed(u, 0)
             wanted &= full - 1 if closes else 2 * full - 1
