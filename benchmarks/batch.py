@@ -27,14 +27,19 @@ def write_trees(folder, genes):
     import random
 
     from dendropy_hybrid._core.generators import _contracted, _moved, _random_tree, plain_newick
+    from dendropy_hybrid._core.tree import ints, tidy
+
+    def line(parent, percent):
+        tree = tidy(ints(parent), ints([*range(TAXA), *[-1] * (TAXA - 1)]))[0]
+        return f"[&R] {plain_newick(_contracted(tree, percent, rng))}\n"
 
     rng = random.Random(SEED)
     species = _random_tree(TAXA, rng)
-    (folder / "species.nwk").write_text(f"[&R] {plain_newick(_contracted(species, 25, rng))}\n")
+    (folder / "species.nwk").write_text(line(species, 25))
     with open(folder / "genes.nwk", "w") as file:
         for i in range(genes):
             gene = _moved(species, rng.randint(0, MOST_MOVES), rng)
-            print("[&R]", plain_newick(_contracted(gene, 25 * (i % 2), rng)), file=file)
+            file.write(line(gene, 25 * (i % 2)))
 
 
 def run(folder, genes, jobs):

@@ -1,4 +1,4 @@
-"""Hold gene trees against a species tree, and find the taxa that move again and again.
+"""Hold gene trees against a species tree, and find the moves that recur.
 
 python examples/gene_tree_screen.py [SPECIES_TREE GENE_TREES...]
 

@@ -12,6 +12,7 @@ import dendropy
 import pytest
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._api.options import Settings
 
 RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
 
@@ -58,3 +59,44 @@ def test_tables_resume(cli, table, arguments):
     assert result.exit_code == 1  # for the tree with a repeated name
     assert resumed[:-1] == lines[:-1]
     assert resumed[-1].split(b"\t")[:6] == lines[-1].split(b"\t")[:6]
+
+
+RESUME = "batch", "pair.nwk", "genes.nex", "--reference-tree", 1, "-o", "batch.tsv", "--resume"
+
+
+def test_tables_resume_when_options_are_added_and_left_unset(cli, monkeypatch):
+    """The options of today are covered above. These stand for those of later releases."""
+    describe, before = Settings.describe, Path("batch.tsv").read_bytes()
+    later = {"a_value": None, "a_flag": False}
+    monkeypatch.setattr(Settings, "describe", lambda self: describe(self) | later)
+    assert cli(*RESUME, "--jobs", 0).exit_code == 1
+    assert Path("batch.tsv").read_bytes() == before
+    later["a_flag"] = True
+    assert "other trees or options" in cli(*RESUME, "--jobs", 0).stderr
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "internal error: OSError: [Errno 28] No space left on device",
+        "out of memory",
+        "its worker died, twice: out of memory, or a crash",
+    ],
+)
+def test_errors_in_the_words_of_a_release_are_tried_again(cli, message):
+    rows = [line.split("\t") for line in Path("batch.tsv").read_text().splitlines()]
+    failed = [rows[1][0], "error", "", "", "", "", message, "", "", *rows[1][-2:]]
+    Path("batch.tsv").write_text("".join("\t".join(r) + "\n" for r in [rows[0], failed, *rows[2:]]))
+    cli(*RESUME, "--jobs", 0)
+    found = [line.split("\t") for line in Path("batch.tsv").read_text().splitlines()]
+    assert (found[1][:6], found[1][-2:], found[2:]) == (rows[1][:6], rows[1][-2:], rows[2:])
+
+
+def test_the_events_of_a_stored_table_are_those_of_its_own_networks():
+    reference = Path("pair.nwk").read_text().splitlines()[0]
+    summary = dh.batch(reference, "genes.nex", jobs=0).write("batch.tsv", resume=True)
+    assert summary.events == {
+        (("a",), ("f",)): 1,
+        (("g",), ("d,e",)): 1,
+        (("O'Brien", "h"), ("b c",)): 1,
+    }

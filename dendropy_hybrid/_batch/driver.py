@@ -11,7 +11,7 @@ from typing import Protocol
 
 from dendropy_hybrid._batch.row import Row
 from dendropy_hybrid._batch.tasks import Task
-from dendropy_hybrid._batch.work import failure
+from dendropy_hybrid._batch.work import WORKER_DIED, failure
 
 # Work is weighed in leaves, which bounds memory for trees of any size.
 _LEAST_WEIGHT = 20
@@ -107,7 +107,7 @@ class _Driver:
         self.quarantine = False
         rows = outcome()
         if rows is None and chunk[0].suspect:
-            rows = [failure(chunk[0].task, "its worker died, twice: out of memory, or a crash")]
+            rows = [failure(chunk[0].task, f"{WORKER_DIED}, twice: out of memory, or a crash")]
         for slot, row in zip(chunk, rows or (), strict=False):
             slot.row = row
         for slot in chunk[len(rows or ()) :]:

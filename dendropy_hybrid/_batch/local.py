@@ -6,8 +6,10 @@ That pool fails all its tasks when one worker dies, so each worker has a pool to
 from __future__ import annotations
 
 import contextlib
+import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -93,6 +95,7 @@ def _start(job: bytes, parent: int, quiet: bool) -> None:
     global _job
     _job = job
     process.tune()
+    sys.stdout = sys.stderr  # which drops what it cannot write
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(OSError):
         os.dup2(2, 1)  # what a plugin prints must not land in the table
@@ -104,8 +107,11 @@ def _start(job: bytes, parent: int, quiet: bool) -> None:
 
 
 def _die_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    if sys.platform == "win32":  # where the id stays, but the pool hands us the process itself
+        multiprocessing.parent_process().join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
     os._exit(1)
 
 

@@ -13,7 +13,9 @@ from dendropy_hybrid._api.options import SolveOptions, settings_from
 from dendropy_hybrid._batch import tasks as _tasks
 from dendropy_hybrid._batch.driver import Pool, in_order
 from dendropy_hybrid._batch.matrix import Matrix
+from dendropy_hybrid._batch.resume import resumed
 from dendropy_hybrid._batch.row import Row, Summary
+from dendropy_hybrid._batch.spool import Spool
 from dendropy_hybrid._batch.table import COLUMNS, PAIR_COLUMNS, Table
 from dendropy_hybrid._batch.tasks import Input, Task
 from dendropy_hybrid._batch.work import Job, solve
@@ -38,7 +40,8 @@ def batch(
         reference: The first tree of every pair, as `hybridize` takes it.
         genes: A file, or any iterable of files, trees and Newick strings.
         jobs: The number of worker processes; by default, or with -1, one for each core. With 0
-            the pairs are solved in this process. On a cluster, the most pairs at a time.
+            the pairs are solved in this process, as they are in one that may start no other. On a
+            cluster, the most pairs at a time.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`.
         options: Those of `hybridize`. The time limit is for each pair.
 
@@ -85,7 +88,9 @@ class Batch:
             if job.reference is None
             else _tasks.against_reference(job.reference, trees.entries(), job.settings)
         )
-        self._solved = _solved(job, self._tasks, jobs, scheduler)
+        self._job = job
+        self._again = Spool()  # the tasks of the errors that a resumed run tries again
+        self._solved = _solved(job, chain(self._again, self._tasks), jobs, scheduler)
         self._started = False
 
     def __iter__(self) -> Self:
@@ -109,8 +114,9 @@ class Batch:
 
         Args:
             path: The file, or "-" for standard output.
-            resume: Keep the rows that ``path`` holds and add the rest. Raises `HybridError` if
-                they came from other trees or options.
+            resume: Keep the rows that ``path`` holds and add the rest. Errors that were not the
+                input's fault are tried again. Raises `HybridError` if the rows came from other
+                trees or options.
             matrix: For `all_pairs`, a file for the square matrix of reticulations.
             progress: Called with each row, those of an earlier run too.
         """
@@ -125,8 +131,9 @@ class Batch:
         table = Table(path, PAIR_COLUMNS if self._all_pairs else COLUMNS)
         with self, contextlib.closing(table), contextlib.ExitStack() as stack:
             square = None if matrix is None else stack.enter_context(contextlib.closing(Matrix()))
-            earlier = table.earlier_rows(self._tasks) if resume else ()
-            for row in chain(earlier, self._written(table)):
+            earlier = resumed(self._job, table, self._tasks, self._again, self._solved)
+            stack.callback(earlier.close)
+            for row in chain(earlier if resume else (), self._written(table)):
                 self.summary._add(row)
                 if square is not None:
                     square.add(row)
@@ -154,6 +161,7 @@ class Batch:
         """Stop the workers and give up the remaining rows."""
         self._started = True
         self._solved.close()
+        self._again.close()
 
     def __enter__(self) -> Self:
         return self
@@ -165,10 +173,20 @@ class Batch:
 def _solved(
     job: Job, tasks: Iterator[Task], jobs: int | None, scheduler: Any
 ) -> Generator[tuple[Task, Row], None, None]:
-    if jobs == 0:
+    if jobs == 0 or (scheduler is None and _childless(jobs)):
         yield from ((task, solve(job, task)) for task in tasks)
     elif (first := next(tasks, None)) is not None:
         yield from in_order(chain([first], tasks), _pool(job, jobs, scheduler))
+
+
+def _childless(jobs: int | None) -> bool:
+    """Whether this is a daemon, like a worker of `multiprocessing.Pool`. It may start none."""
+    from multiprocessing import current_process
+
+    if current_process().daemon and (jobs or 1) > 1:
+        message = f"jobs={jobs} is ignored: a daemonic process, such as a worker of a "
+        warnings.warn(message + "multiprocessing.Pool, cannot start workers", stacklevel=4)
+    return current_process().daemon
 
 
 def _pool(job: Job, jobs: int | None, scheduler: Any) -> Pool:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import hashlib
-import io
 import json
 import os
-import pickle
-import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from dendropy_hybrid._api.options import Settings
-from dendropy_hybrid._io import BadTree, RawTree, as_raw, is_path, scan_trees
+from dendropy_hybrid._batch.spool import Spool
+from dendropy_hybrid._io import BadTree, RawTree, scan_trees
+from dendropy_hybrid._io.picking import _stem
+from dendropy_hybrid._io.sources import is_file, items_of, trees_of
 from dendropy_hybrid._support.errors import HybridError
-from dendropy_hybrid._support.output import writing
 
 AnyTree = RawTree | BadTree
 
@@ -46,40 +47,38 @@ class Input:
     """Files, texts and trees, in any mix. A list of them is checked at once."""
 
     def __init__(self, trees: Any) -> None:
-        alone = isinstance(trees, str | os.PathLike | RawTree) or any(
-            hasattr(trees, mark) for mark in ("read", "seed_node", "is_terminal")
-        )
-        # A dendropy.TreeList has a `read` method too.
-        self.items: Any = [trees] if alone and not hasattr(trees, "new_tree") else trees
-        if not isinstance(self.items, Iterable) or isinstance(self.items, Mapping | bytes):
-            raise HybridError(f"expected a file or several trees, not {type(trees).__name__}")
-        if not isinstance(self.items, list):
-            # Names, as from Path.glob, are listed now: the output must not be one of them.
-            rest = iter(self.items)
-            head = list(islice(rest, 1))
-            self.items = [*head, *rest] if all(map(_is_file, head)) else chain(head, rest)
+        self.items = items_of(trees)
         known = self.items if isinstance(self.items, list) else ()
-        self.files = [item for item in known if _is_file(item)]
+        self.files = [item for item in known if is_file(item)]
         for path in self.files:
             if path != "-" and (not os.path.exists(path) or os.path.isdir(path)):
                 next(scan_trees(path))  # raises, in the reader's own words
 
     def entries(self) -> Iterator[Entry]:
-        """Each tree in turn. A file that is no tree file counts as one faulty tree."""
-        alone = isinstance(self.items, list) and len(self.items) == 1
+        """Each tree in turn, under its name, its file's if it is alone there, or its position."""
+        titles, stock = _titles(self.files), _stock_name(self.files)
         position = 0
         for item in self.items:
-            place = f"tree {position + 1}"
-            try:
-                for tree in _trees_of(item, place):
-                    position += 1
-                    yield Entry(tree.name or str(position), portable(tree), digest(tree))
-            except HybridError as error:
-                if alone and not position:
-                    raise
+            trees = self._trees(item, position)
+            title = titles.get(os.fspath(item), "") if is_file(item) else ""
+            head = list(islice(trees, 2 if title else 0))
+            for tree in chain(head, trees):
                 position += 1
-                bad = BadTree("", os.fspath(item) if _is_file(item) else place, 0, str(error))
-                yield Entry(str(position), bad, digest(bad))
+                by_file = len(head) == 1 and tree.name in ("", stock)
+                name = title if by_file else tree.name or str(position)
+                yield Entry(name, portable(tree), digest(tree))
+
+    def _trees(self, item: Any, before: int) -> Iterator[AnyTree]:
+        """A file that is no tree file counts as one faulty tree."""
+        place, first = f"tree {before + 1}", True
+        try:
+            for tree in trees_of(item, place):
+                first = False
+                yield tree
+        except HybridError as error:
+            if first and isinstance(self.items, list) and len(self.items) == 1:
+                raise
+            yield BadTree("", os.fspath(item) if is_file(item) else place, 0, str(error))
 
     def count(self) -> int | None:
         """The number of trees, where they can be read twice to count them."""
@@ -88,16 +87,23 @@ class Input:
         return None if "-" in self.files else sum(1 for _ in self.entries())
 
 
-def _is_file(item: object) -> bool:
-    return isinstance(item, os.PathLike) or (isinstance(item, str) and is_path(item))
+def _titles(files: list[Any]) -> dict[str, str]:
+    """What to call each of several files: its stem or, if another has the same, its path."""
+    paths = [os.fspath(path) for path in files if path != "-"] if len(files) > 1 else []
+    stems = {path: _stem(path) for path in paths}
+    count = Counter(stems.values())
+    return {path: stem if count[stem] == 1 else path for path, stem in stems.items()}
 
 
-def _trees_of(item: Any, place: str) -> Iterable[AnyTree]:
-    if _is_file(item) or (hasattr(item, "read") and not hasattr(item, "taxon_namespace")):
-        return scan_trees(item)
-    if isinstance(item, str) and item.count(";") > 1:
-        return scan_trees(io.StringIO(item))
-    return [as_raw(item, place)]
+def _stock_name(files: list[Any]) -> str:
+    """The name that a program gives the tree in each of its files, as the first two show it."""
+    if len(files) < 2 or not all(path != "-" and os.path.isfile(path) for path in files[:2]):
+        return ""
+    try:
+        first, second = [next(scan_trees(path)).name for path in files[:2]]
+    except HybridError:
+        return ""
+    return first if first == second else ""
 
 
 def portable(tree: Any) -> Any:
@@ -125,12 +131,20 @@ def _keys(settings: Settings) -> Callable[[bytes, bytes], str]:
     return lambda first, second: "k" + hashlib.sha256(prefix + first + second).hexdigest()[:15]
 
 
+def _as_read(entry: Entry, settings: Settings) -> Entry:
+    """With a field of their own, the supports come from text that `digest` does not cover."""
+    if settings.preparation.support_field is None or isinstance(entry.tree, BadTree):
+        return entry
+    text = json.dumps([entry.tree.inner_labels, entry.tree.annotations], sort_keys=True)
+    return entry._replace(digest=hashlib.sha256(entry.digest + text.encode()).digest())
+
+
 def against_reference(
     reference: RawTree, entries: Iterable[Entry], settings: Settings
 ) -> Iterator[Task]:
-    key, first = _keys(settings), digest(reference)
+    key, first = _keys(settings), _as_read(Entry("", reference, digest(reference)), settings)
     for entry in entries:
-        yield Task(None, entry, key(first, entry.digest))
+        yield Task(None, entry, key(first.digest, _as_read(entry, settings).digest))
 
 
 def every_pair(entries: Iterable[Entry], settings: Settings, names: list[str]) -> Iterator[Task]:
@@ -139,17 +153,11 @@ def every_pair(entries: Iterable[Entry], settings: Settings, names: list[str]) -
     The trees wait in a temporary file, since the input may be readable only once.
     """
     key = _keys(settings)
-    with writing("a temporary file"), tempfile.TemporaryFile() as spool:
+    with contextlib.closing(Spool()) as spool:
         for entry in entries:
-            pickle.dump(entry, spool)
+            spool.add(_as_read(entry, settings))
             names.append(entry.name)
         if len(names) < 2:
             raise HybridError(f"all pairs takes at least two trees, but got {len(names)}")
-        start = 0
-        for later in range(len(names) - 1, 0, -1):
-            spool.seek(start)
-            first = pickle.load(spool)
-            start = spool.tell()
-            for _ in range(later):
-                second = pickle.load(spool)
-                yield Task(first, second, key(first.digest, second.digest))
+        for first, second in spool.pairs():
+            yield Task(first, second, key(first.digest, second.digest))

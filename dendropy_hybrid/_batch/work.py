@@ -9,15 +9,20 @@ from typing import Any, NamedTuple
 
 from dendropy_hybrid._api import pair_pipeline
 from dendropy_hybrid._api.options import Settings
-from dendropy_hybrid._batch.row import Row
+from dendropy_hybrid._batch.moves import moves_of_result
+from dendropy_hybrid._batch.row import FEWEST_TAXA, Row
 from dendropy_hybrid._batch.tasks import Task
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._io import RawTree, as_raw
 from dendropy_hybrid._prepare import NoSharedTaxa
 from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted
 
 _CHUNK_SECONDS = 0.5
+
+# How the message of an error begins that is no fault of the input. Stored tables hold these words.
+INTERNAL_ERROR, OUT_OF_MEMORY, WORKER_DIED = "internal error", "out of memory", "its worker died"
 
 
 class Job(NamedTuple):
@@ -25,6 +30,11 @@ class Job(NamedTuple):
 
     settings: Settings
     reference: RawTree | None
+
+    def trees(self, task: Task) -> tuple[RawTree, RawTree]:
+        """Raises `HybridError` for one that could not be read."""
+        first = self.reference if task.first is None else task.first.tree
+        return as_raw(first, ""), as_raw(task.second.tree, "")
 
     def packed(self) -> bytes:
         """A plugin defined in a script or a notebook travels by value."""
@@ -61,21 +71,21 @@ def solve_chunk(job: bytes, tasks: list[Task]) -> list[Row]:
 
 def solve(job: Job, task: Task) -> Row:
     try:
-        first = as_raw(job.reference if task.first is None else task.first.tree, "")
-        second = as_raw(task.second.tree, "")
-        result = pair_pipeline.find_network(
-            first, second, job.settings, Budget(job.settings.time_limit)
-        )
-        enewick = result.enewick
+        budget = Budget(job.settings.time_limit)
+        result = pair_pipeline.find_network(*job.trees(task), job.settings, budget)
+        enewick, events = result.enewick, moves_of_result(result, job.settings)
     except NoSharedTaxa as error:
         return dataclasses.replace(failure(task, str(error)), status="skipped", shared_taxa=0)
     except HybridError as error:
         return failure(task, str(error))
     except MemoryError:
-        return failure(task, "out of memory")
+        return failure(task, OUT_OF_MEMORY)
     except Exception as error:  # a bug costs one row too
-        return failure(task, f"internal error: {type(error).__name__}: {error}")
+        return failure(task, f"{INTERNAL_ERROR}: {type(error).__name__}: {error}")
     doubt = [] if result.optimal else [f"the hybridization number is {result._claim()}"]
+    if result.shared_taxa < FEWEST_TAXA:
+        few = counted(result.shared_taxa, "shared taxon", "shared taxa")
+        doubt.append(f"only {few}, too few to conflict: the summary counts this row apart")
     return Row(
         **_names(task),
         status="ok",
@@ -86,6 +96,7 @@ def solve(job: Job, task: Task) -> Row:
         message=" | ".join(doubt + result.warnings),
         enewick=enewick,
         moved=result._moved(),
+        events=events,
     )
 
 

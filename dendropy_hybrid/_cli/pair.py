@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from dendropy_hybrid._cli import options
+from dendropy_hybrid._cli.style import style as style_option
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
-from dendropy_hybrid._support.output import atomic_write, check_outputs
+from dendropy_hybrid._support.output import check_outputs
 
 _DRAWN_QUICKLY = 500  # reticulations
 
@@ -23,6 +24,7 @@ _DRAWN_QUICKLY = 500  # reticulations
     help="Write the network as eNewick, NEXUS, NeXML or Graphviz, by extension. With -, print "
     "the eNewick alone.",
 )
+@style_option
 @click.option("--plot", metavar="FILE", help="Draw the network, as SVG, PDF or PNG.")
 @click.option("--tanglegram", metavar="FILE", help="Draw the two trees face to face.")
 @click.option("--events", metavar="FILE", help="Write a table of the clades that move.")
@@ -37,6 +39,7 @@ def solve(
     trees: tuple[str, str] | None,
     as_json: bool,
     output: str | None,
+    style: str,
     plot: str | None,
     tanglegram: str | None,
     events: str | None,
@@ -56,10 +59,12 @@ def solve(
     bare = output == "-"
     if bare and as_json:
         raise click.UsageError("--json and -o - both claim standard output.")
+    if style != "plain" and output is None:
+        raise click.UsageError("--style is for the eNewick of -o; add -o FILE, or -o -.")
     output = None if bare else output
     check_outputs([output, plot, tanglegram, events], [file, file2, keywords["species_map"]])
     if output is not None:
-        _network.check_network_path(output)
+        _network.check_network_path(output, style)
     for figure in (plot, tanglegram):
         if figure is not None:
             _network.check_figure_path(figure)
@@ -69,24 +74,23 @@ def solve(
         result = pair_pipeline.find_network(first, second, settings, budget)
         doubt = report.why_unproved(result, budget)
         optima = None if limit is None else pair_pipeline.list_optima(result, limit, budget)
-    warn(*result.warnings)
     try:
+        warn(*result.warnings)
         if as_json:
             show_json(result.as_dict() | report.optima_as_dict(optima))
         elif bare:
-            show("\n".join(network.enewick for network in optima or [result.network]))
+            show("\n".join(network._styled(style) for network in optima or [result.network]))
         else:
             show(report.solution(result, first.where, second.where, doubt, optima))
         if doubt and (as_json or bare):
             warn(f"the hybridization number is {result._claim()}. {doubt}")
         if bare and optima and not optima.complete:
             warn(f"--all: {report.extent(optima)}")
-    finally:  # the files are wanted even if nobody reads standard output to its end
+    finally:  # the files are wanted even if nobody reads what is printed
         if output is not None:
-            result.network.write(output)
+            result.network.write(output, style=style)
         if events is not None:
-            with atomic_write(events) as table:
-                table.writelines(line.encode() for line in report.event_table(result))
+            report.write_events(result, events)
         if (plot or tanglegram) and result.reticulations > _DRAWN_QUICKLY:
             tell(f"drawing {result.reticulations} reticulations takes a while; Ctrl-C skips it")
         if plot is not None:

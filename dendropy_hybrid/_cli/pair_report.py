@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dendropy_hybrid import _network
 from dendropy_hybrid._api.pair_results import Distance, OptimalNetworks, Result
+from dendropy_hybrid._cli.event_table import write_event_table
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._support import tsv
+from dendropy_hybrid._network.forest.events import Events
 from dendropy_hybrid._support.words import plain_count
 
 _EVENTS_SHOWN = 50
@@ -79,11 +80,11 @@ def _events(result: Result) -> str:
     return "\n".join(lines)
 
 
-def event_table(result: Result) -> Iterator[str]:
-    yield tsv.line(["reticulation", "clade", "sister_in_first", "sister_in_second"])
-    for event in result.events:
-        groups = event.clade, event.sister_in_first, event.sister_in_second
-        yield tsv.line([event.reticulation, *map(tsv.names_cell, groups)])
+def write_events(result: Result, path: str) -> None:
+    columns = "reticulation", "clade", "sister_in_first", "sister_in_second"
+    events = Events(result._pair, result._component)
+    rows = (event[:4] for event in events.each())
+    write_event_table(path, columns, rows, events.name_count(), result._pair.labels)
 
 
 def _moves(optima: OptimalNetworks) -> str:

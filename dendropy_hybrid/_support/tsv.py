@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _CELL = re.compile(r'(?:"([^"]*(?:""[^"]*)*)"|([^\t\n"]*))[\t\n]')
@@ -62,9 +62,12 @@ def cell_text(cell: str) -> str:
     return cell.removeprefix("'")
 
 
-def names_cell(names: Iterable[str]) -> str:
+def names_cell(names: Sequence[str]) -> str:
     """Names between commas. A backslash marks a comma or a backslash within a name."""
-    return text_cell(",".join(name.replace("\\", "\\\\").replace(",", "\\,") for name in names))
+    text = ",".join(names)
+    if "\\" in text or text.count(",") >= len(names):
+        text = ",".join(name.replace("\\", "\\\\").replace(",", "\\,") for name in names)
+    return text_cell(text)
 
 
 def cell_names(cell: str) -> tuple[str, ...]:

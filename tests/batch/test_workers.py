@@ -10,13 +10,14 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from processes import COMMAND_WITH_CUES, cues, running, wait_until
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._api.options import settings_from
-from dendropy_hybrid._batch import driver, tasks
+from dendropy_hybrid._batch import driver, local, tasks
 
 SPECIES = f"(({dh.simulate(9, moves=0, seed=1)[0][:-1]},crash),(stumble,wait));"
 GENES = [dh.simulate(9, moves=moves % 7, seed=1)[1] for moves in range(150)]
@@ -167,8 +168,8 @@ def test_a_dask_cluster(tmp_path, monkeypatch, cli, plugin):
         worker = "worker", address, *loopback, "--nthreads", 1, "--local-directory", tmp_path
         with running(*dask, *worker, **keywords):
             remote = cli("batch", "species.nwk", "genes.nwk", "--scheduler", address)
-            local = cli("batch", "species.nwk", "genes.nwk", "--jobs", 0)
-            assert (remote.exit_code, remote.stdout) == (1, local.stdout)
+            here = cli("batch", "species.nwk", "genes.nwk", "--jobs", 0)
+            assert (remote.exit_code, remote.stdout) == (1, here.stdout)
             check_deaths(tmp_path, scheduler=address)
 
 
@@ -184,3 +185,28 @@ def test_dask_is_not_installed(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(dh.HybridError, match=r"\[cluster\]"):
         next(dh.batch(SPECIES, GENES, scheduler="never contacted"))
+
+
+def test_a_batch_in_a_worker_of_a_pool(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import multiprocessing, dendropy_hybrid as dh\n"
+        "def work(jobs):\n"
+        "    return [r.reticulations for r in dh.batch('((a,b),c);', ['(a,(b,c));'], jobs=jobs)]\n"
+        "if __name__ == '__main__':\n"
+        "    with multiprocessing.Pool(1) as pool:\n"
+        "        print(pool.map(work, [1, None, 2]))\n"
+    )
+    process = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=300)
+    assert process.stdout == "[[1], [1], [1]]\n"
+    assert process.stderr.count("Warning: jobs=") == process.stderr.count("Warning: jobs=2") == 1
+
+
+def test_on_windows_a_worker_waits_for_the_process_of_its_parent(monkeypatch):
+    steps = []
+    parent = SimpleNamespace(join=lambda: steps.append("waited"))
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(local, "multiprocessing", SimpleNamespace(parent_process=lambda: parent))
+    monkeypatch.setattr(local, "os", SimpleNamespace(_exit=steps.append))
+    local._die_with(1234)
+    assert steps == ["waited", 1]

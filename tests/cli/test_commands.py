@@ -6,13 +6,15 @@ import pty
 import re
 import signal
 import subprocess
+import tracemalloc
 from pathlib import Path
 
 import pytest
+from helpers import ladder
 from processes import COMMAND, cues, running
 
 import dendropy_hybrid as dh
-from dendropy_hybrid._cli.pair_report import why_unproved
+from dendropy_hybrid._cli.pair_report import why_unproved, write_events
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._support.errors import InternalError
 from dendropy_hybrid._support.output import check_outputs
@@ -37,7 +39,8 @@ def snapshot():
 
 def test_plain_output(cli):
     result = cli("solve", "first.nwk", "second.nwk")
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert all("compiling" in line for line in result.stderr.splitlines())
     assert result.stdout.startswith("Hybridization number: 1 (proved)")
     assert re.search(r"H1 +x\n.*first tree: +a\n.*second tree: +d\n", result.stdout)
     assert result.stdout.splitlines()[-1] == dh.hybridize(FIRST, SECOND).enewick
@@ -316,3 +319,42 @@ def test_a_file_on_standard_input_is_not_overwritten(monkeypatch):
         check_outputs(["first.nwk", "new.nwk"], ["-"])
         with pytest.raises(dh.HybridError, match="it is an input file"):
             check_outputs(["both.nwk"], ["-"])
+
+
+def test_the_style_of_the_enewick(cli):
+    trees = "(((ash,box),(elm,fir)),oak); (((ash,elm),(box,fir)),oak);"
+    rich = cli("solve", "-", "-o", "-", "--style", "rich", stdin=trees).stdout
+    assert rich.count(":::0.5") == 4
+    cli("solve", "-", "-o", "out.nwk", "--style", "rich", stdin=trees)
+    assert Path("out.nwk").read_text() == rich
+    assert not re.search(
+        r"\(#H\d,#H\d\)", cli("solve", "-", "-o", "-", "--style", "ape", stdin=trees).stdout
+    )
+    assert cli("solve", "both.nwk", "--style", "rich").exit_code == 2
+
+
+def test_events_are_streamed_and_a_huge_table_is_announced(cli, monkeypatch):
+    names = [f"t{i}" for i in range(1200)]
+    Path("ladders.nwk").write_text(ladder(names) + ladder(names[::-1]))
+    result = dh.hybridize(ladder(names), ladder(names[::-1]))
+    tracemalloc.start()
+    write_events(result, "streamed.tsv")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < Path("streamed.tsv").stat().st_size / 3
+    rows = [line.split("\t") for line in Path("streamed.tsv").read_text().splitlines()[1:]]
+    assert rows == [[event[0], *map(",".join, event[1:4])] for event in result.events]
+    assert "MB" not in cli("solve", "ladders.nwk", "--events", "e.tsv").stderr
+    monkeypatch.setattr("dendropy_hybrid._cli.event_table._HUGE_BYTES", 1e6)
+    megabytes = round(Path("e.tsv").stat().st_size / 1e6)
+    assert f"about {megabytes} MB" in cli("solve", "ladders.nwk", "--events", "e.tsv").stderr
+
+
+def test_the_files_are_written_though_a_warning_cannot_be():
+    Path("more.nwk").write_text(f"({SECOND[:-1]},y);")
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "solve", "first.nwk", "more.nwk", "-o", "out.nwk", "--events", "e.tsv"]
+    with open(writer, "wb") as pipe:
+        assert subprocess.run(command, stdout=subprocess.DEVNULL, stderr=pipe).returncode == 0
+    assert "#H1" in Path("out.nwk").read_text() and "H1" in Path("e.tsv").read_text()

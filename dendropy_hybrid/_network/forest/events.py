@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -39,43 +40,57 @@ def events(
     pair: Pair, component: Ints, most: int | None = None, count: int | None = None
 ) -> list[Event]:
     """The event of each reticulation up to ``count``, with at most ``most`` names in a group."""
-    most = len(component) if most is None else most
-    count = len(component) if count is None else count
-    first, second = (_sisters(t, component, pair.labels, most, count) for t in pair.restricted)
-    clades = forest_labels(pair, np.minimum(component, count + 1))[1 : count + 1]
-    rows = zip(clades, first, second, strict=True)
-    return [
-        Event(f"H{number}", tuple(clade[:most]), names1, names2, (len(clade), size1, size2))
-        for number, (clade, (names1, size1), (names2, size2)) in enumerate(rows, 1)
-    ]
+    return list(Events(pair, component, count).each(most))
 
 
-def _sisters(
-    tree: Tree, component: Ints, labels: Sequence[str], most: int, count: int
-) -> list[tuple[tuple[str, ...], int]]:
-    """The first names in the sister of the components 1 to ``count``, and how many there are.
+class Events:
+    """The events up to ``count``, in linear space. Spelled out, they can take quadratic space."""
+
+    def __init__(self, pair: Pair, component: Ints, count: int | None = None) -> None:
+        count = len(component) if count is None else count
+        self._clades = forest_labels(pair, np.minimum(component, count + 1))[1 : count + 1]
+        self._sisters = [Sisters(tree, component, pair.labels, count) for tree in pair.restricted]
+
+    def name_count(self) -> int:
+        return sum(map(len, self._clades)) + sum(sum(side.sizes) for side in self._sisters)
+
+    def each(self, most: int | None = None) -> Iterator[Event]:
+        first, second = self._sisters
+        for i, clade in enumerate(self._clades):
+            sizes = len(clade), first.sizes[i], second.sizes[i]
+            names = tuple(clade[:most]), first.names(i, most), second.names(i, most)
+            yield Event(f"H{i + 1}", *names, sizes)
+
+
+class Sisters:
+    """The sisters of the components 1 to ``count`` in one tree, indexed from 0.
 
     The sister is all else beneath the vertex that the component hangs from. That is its top if it
     takes only some children of a polytomy, and otherwise the parent of its top.
     """
-    owner, top = edge_owners(tree, component)
-    is_leaf = tree.taxon >= 0
-    names = [labels[taxon] for taxon in tree.taxon[is_leaf].tolist()]
-    stop = np.cumsum(is_leaf)
-    low, high, parent = (stop[tree.start] - 1).tolist(), stop.tolist(), tree.parent.tolist()
-    taken: dict[int, list[tuple[int, int]]] = {}
-    for v in np.flatnonzero((owner > 0) & (owner <= count) & (tree.parent == top[owner])).tolist():
-        taken.setdefault(int(owner[v]), []).append((low[v], high[v]))
-    sisters = []
-    for number, v in enumerate(top[1 : count + 1].tolist(), 1):
-        own = taken.get(number) or [(low[v], high[v])]
-        size = sum(end - begin for begin, end in own)
-        holder = parent[v] if size == high[v] - low[v] else v
-        at, last = low[holder], high[holder]
-        size = last - at - size
+
+    def __init__(self, tree: Tree, component: Ints, labels: Sequence[str], count: int) -> None:
+        owner, top = edge_owners(tree, component)
+        is_leaf = tree.taxon >= 0
+        self._names = [labels[taxon] for taxon in tree.taxon[is_leaf].tolist()]
+        stop = np.cumsum(is_leaf)
+        low, high, parent = (stop[tree.start] - 1).tolist(), stop.tolist(), tree.parent.tolist()
+        taken: dict[int, list[tuple[int, int]]] = {}
+        for v in np.flatnonzero((owner > 0) & (tree.parent == top[owner])).tolist():
+            taken.setdefault(int(owner[v]), []).append((low[v], high[v]))
+        self._ranges: list[list[tuple[int, int]]] = []  # of leaves
+        self.sizes: list[int] = []
+        for number, v in enumerate(top[1 : count + 1].tolist(), 1):
+            own = taken.get(number) or [(low[v], high[v])]
+            size = sum(end - begin for begin, end in own)
+            holder = parent[v] if size == high[v] - low[v] else v
+            ends = [low[holder], *chain.from_iterable(own), high[holder]]
+            self._ranges.append(list(zip(ends[::2], ends[1::2], strict=True)))
+            self.sizes.append(high[holder] - low[holder] - size)
+
+    def names(self, index: int, most: int | None = None) -> tuple[str, ...]:
         found: list[str] = []
-        for begin, end in [*own, (last, last)]:
-            found += names[at : min(begin, at + most - len(found))]
-            at = end
-        sisters.append((tuple(found), size))
-    return sisters
+        for begin, end in self._ranges[index]:
+            stop = end if most is None else min(end, begin + most - len(found))
+            found += self._names[begin:stop]
+        return tuple(found)
