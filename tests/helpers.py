@@ -5,6 +5,8 @@ import random
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import plain_newick, simulate
+from dendropy_hybrid._core.tree import ints, tidy
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 
 CONTRACTIONS = [(p, q) for p in (0, 25, 50, 75) for q in (0, 25, 50, 75) if p or q]
 
@@ -29,6 +31,18 @@ def parts(component):
 
 def ladder(names):
     return "(" * (len(names) - 1) + f"{names[0]}," + "),".join(names[1:]) + ");"
+
+
+def ladder_tree(taxa):
+    """The same as an array tree, with the first two taxa at the bottom."""
+    size = len(taxa)
+    parent = [size, *range(size, 2 * size - 1), *range(size + 1, 2 * size - 1), -1]
+    return tidy(ints(parent), ints([*taxa, *[-1] * (size - 1)]))[0]
+
+
+def lower_limits(monkeypatch, limits):
+    for name, value in limits.items():
+        monkeypatch.setattr(LIMITS, name, value)
 
 
 class Countdown(Budget):

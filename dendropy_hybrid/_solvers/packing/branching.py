@@ -5,18 +5,17 @@ from __future__ import annotations
 import copy
 import heapq
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.recombine import Recombiner
-from dendropy_hybrid._solvers.packing.record import Problem
 from dendropy_hybrid._solvers.packing.relaxation import Join, Node, Relaxation
 from dendropy_hybrid._solvers.packing.tighten import tighten
 
 Bounded = tuple[float, Node]
 
-_MOST_NODE_BYTES = 400_000_000
 _SHARED_TAXA = range(100, 5_000)  # below, threads wait for each other; above, turns are too long
 _BATCH = 4
 _MOST_EFFORT = 16  # times the usual sweeps, for a node with nothing left to branch on
@@ -24,10 +23,7 @@ _PROGRESS = 0.15  # of the bound, for a join to be worth a branch
 
 
 def branch_and_bound(
-    relaxation: Relaxation,
-    recombiner: Recombiner,
-    bound: float,
-    relax: Callable[[Problem], Relaxation],
+    relaxation: Relaxation, recombiner: Recombiner, bound: float
 ) -> Iterator[bool]:
     """Work until the record is solved, with a pause after each batch of nodes.
 
@@ -48,7 +44,7 @@ def branch_and_bound(
             continue
         if twin is None:
             copied = problem._replace(record=copy.copy(record), solve_rest=None)
-            twin = _Lane(relax(copied), Recombiner(copied))
+            twin = _Lane(relaxation.twin(copied), Recombiner(copied))
         twin.record.offer(record.component, record.pairs)
         batch = [nodes.take() for _ in range(_BATCH)]
         with ThreadPoolExecutor(1) as thread:
@@ -113,7 +109,7 @@ class _OpenNodes:
 
     def add(self, nodes: list[Bounded]) -> None:
         for bound, node in nodes:
-            if self.stack or len(self.heap) * node.bytes > _MOST_NODE_BYTES:
+            if self.stack or len(self.heap) * node.bytes > LIMITS.node_bytes:
                 self.stack.append((bound, node))
             else:
                 heapq.heappush(self.heap, (-bound, next(self.order), node))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dendropy_hybrid._core.jit import subroutine
 from dendropy_hybrid._core.tree import Ints
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 
 Records = NDArray[Any]
 
@@ -19,6 +20,8 @@ CUT = np.dtype(
         ("limit", np.int32),
         ("idle", np.int32),  # sweeps since it last had a price
         ("slot", np.int32),  # a hash table: the latest cut whose key leads to this entry
+        ("shadow", np.int16),  # 1 for a cut on whole components, whose members are leaves
+        ("held", np.int16),  # by the current packing, for such a cut
         ("key", np.int64),  # a hash of the members, or _HOLD
         ("price", np.float64),
         ("drift", np.float64),  # the smoothed subgradient
@@ -49,6 +52,11 @@ class Cuts(NamedTuple):
 
 
 def new_pool(cuts: int, members: int) -> Cuts:
+    """An empty pool with so much room, if the limits allow."""
+    return _pool(min(cuts, LIMITS.cuts), min(members, LIMITS.members))
+
+
+def _pool(cuts: int, members: int) -> Cuts:
     return Cuts(np.zeros(cuts, CUT), np.empty(members, np.int32), np.zeros(1, np.int32))
 
 
@@ -60,14 +68,14 @@ def load(pool: Cuts, saved: Cuts, members: Ints, bonus: float | None) -> Cuts:
     size, begin = len(saved.cut) - 1, len(saved.member)
     end = begin + len(members)
     if size + 2 > len(pool.cut) or end >= len(pool.member):
-        pool = new_pool(max(len(pool.cut), 2 * size + 2), max(len(pool.member), 2 * end + 2))
+        pool = _pool(max(len(pool.cut), 2 * size + 2), max(len(pool.member), 2 * end + 2))
     pool.cut[: size + 1], pool.member[:begin] = saved.cut, saved.member
     if len(members):
         pool.member[begin:end] = members
-        terms = (0, 0, 0, 0, _FORBIDDING) if bonus is None else (1, 0, 0, _HOLD, -bonus)
-        pool.cut[size] = (begin, end, *terms, 0.0)
+        limit, key, price = (0, 0, _FORBIDDING) if bonus is None else (1, _HOLD, -bonus)
+        pool.cut[size] = (begin, end, limit, 0, 0, 0, 0, key, price, 0.0)
         size += 1
-        pool.cut[size] = (end, end, 0, 0, 0, 0, 0.0, 0.0)
+        pool.cut[size] = (end, end, 0, 0, 0, 0, 0, 0, 0.0, 0.0)
     pool.size[0] = size
     return pool
 
@@ -79,7 +87,7 @@ def mix(number: int) -> int:
 
 
 @subroutine
-def close(cuts: Cuts, limit: int) -> None:
+def close(cuts: Cuts, limit: int, shadow: int) -> None:
     """Keep the cut under construction, if it is new and there is room."""
     size = cuts.size[0]
     cut = cuts.cut[size]
@@ -88,6 +96,7 @@ def close(cuts: Cuts, limit: int) -> None:
     if not known and size + 1 < len(cuts.cut) and cut.end < len(cuts.member):
         hashed.slot = size
         cut.limit, cut.idle, cut.price, cut.drift = limit, 0, 0.0, 0.0
+        cut.shadow = shadow
         cuts.cut[size + 1].begin = cut.end
         cuts.size[0] += 1
     cut = cuts.cut[cuts.size[0]]
@@ -118,7 +127,7 @@ def drop_idle(cuts: Cuts) -> None:
                 cuts.member[end] = cuts.member[i]
                 end += 1
             new.begin, new.end, new.limit, new.idle = begin, end, old.limit, old.idle
-            new.key, new.price, new.drift = old.key, old.price, old.drift
+            new.shadow, new.key, new.price, new.drift = old.shadow, old.key, old.price, old.drift
             cuts.cut[new.key % len(cuts.cut)].slot = kept
             kept += 1
     cuts.size[0] = kept

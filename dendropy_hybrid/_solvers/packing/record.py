@@ -9,12 +9,19 @@ import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Ints, Tree
-
-# Bounds are sums of up to millions of prices. Their rounding error is far below this.
-MARGIN = 1e-6
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 
 # Finds a good forest of a problem's kind for two smaller trees, in a bounded number of steps.
 SolveRest = Callable[[Tree, Tree], Ints]
+
+
+def margin(taxa: int) -> float:
+    """More than the rounding error of a bound on a piece of this size.
+
+    A forest has some 4n vertices. The price of each goes through a few sums, which run from the
+    root and so reach some n, and each sum is off by up to 1.1e-16 of that.
+    """
+    return 1e-6 + 2e-14 * taxa * taxa
 
 
 class Record:
@@ -23,6 +30,7 @@ class Record:
     def __init__(self, taxa: int, most: int | None = None) -> None:
         self.component: Ints = np.arange(taxa, dtype=np.int32)
         self.pairs = 0
+        self.margin = margin(taxa)
         self.most = taxa - 1 if most is None else most  # proved: no forest has more pairs
 
     @property
@@ -32,7 +40,7 @@ class Record:
     @property
     def target(self) -> float:
         """A bound below this leaves no room for a better forest."""
-        return self.pairs + 1 - MARGIN
+        return self.pairs + 1 - self.margin
 
     def offer(self, component: Ints, pairs: int) -> None:
         if pairs > self.pairs:
@@ -41,7 +49,7 @@ class Record:
     def bound(self, value: float) -> None:
         """Note that no forest better than the one at hand has more than ``value`` pairs."""
         if value < self.most:
-            self.most = min(self.most, max(self.pairs, int(value + MARGIN)))
+            self.most = min(self.most, max(self.pairs, int(value + self.margin)))
 
     def without_root(self) -> Ints:
         """The forest without ρ, the last taxon, and with its component numbered 0."""
@@ -56,3 +64,7 @@ class Problem(NamedTuple):
     record: Record
     budget: Budget
     solve_rest: SolveRest | None = None
+
+    @property
+    def takes_shadow_cuts(self) -> bool:
+        return self.acyclic and len(self.record.component) <= LIMITS.shadow_taxa

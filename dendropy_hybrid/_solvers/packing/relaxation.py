@@ -91,6 +91,10 @@ class Relaxation(ABC):
     def forget_packings(self) -> None:
         """Start the running average anew."""
 
+    @abstractmethod
+    def twin(self, problem: Problem) -> Relaxation:
+        """A new relaxation that can enter the nodes of this one, for another thread."""
+
     def save(self) -> Node:
         opposed = self.opposed(_WORTH_A_BRANCH) if self.problem.acyclic else []
         divided = self.divided(_JOINS + len(self.decided))

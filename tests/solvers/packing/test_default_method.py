@@ -12,7 +12,13 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import check_agreement, ordered
 from dendropy_hybrid._core.generators import simulate
 from dendropy_hybrid._core.tree import ints, plant, restrict, tidy
-from dendropy_hybrid._solvers.packing import acyclic_forest, agreement_forest, branching, recombine
+from dendropy_hybrid._solvers.packing import (
+    acyclic_forest,
+    agreement_forest,
+    branching,
+    recombine,
+    search,
+)
 
 
 def bounds(trees, budget):
@@ -186,7 +192,7 @@ def test_the_same_input_gives_the_same_forest(contract):
     assert forests[0] == forests[1]
 
 
-@pytest.mark.parametrize(("taxa", "contract"), [(500, (0, 0)), (150, (25, 25))])
+@pytest.mark.parametrize(("taxa", "contract"), [(500, (0, 0)), (200, (20, 20))])
 def test_two_threads_give_the_forest_that_one_gives(taxa, contract, monkeypatch):
     batches = []
 
@@ -199,10 +205,10 @@ def test_two_threads_give_the_forest_that_one_gives(taxa, contract, monkeypatch)
             future.set_result(function(*arguments))
             return future
 
-    trees = simulate(taxa, None, contract, seed=1)
-    with_two = acyclic_forest(*trees, Budget())
+    trees = simulate(taxa, None, contract, seed=6 if contract[0] else 1)
+    with_two = acyclic_forest(*trees, Budget(), 100)
     monkeypatch.setattr(branching, "ThreadPoolExecutor", OneThread)
-    with_one = acyclic_forest(*trees, Budget())
+    with_one = acyclic_forest(*trees, Budget(), 100)
     assert batches
     assert with_one.component.tolist() == with_two.component.tolist()
 
@@ -225,6 +231,7 @@ def test_reported_bounds_hold_and_close(solve):
 
 
 @pytest.mark.parametrize("h", [103, 104])
-def test_a_polytomy_with_more_children_than_bits(h, shared_data):
+def test_a_polytomy_with_more_children_than_bits(h, shared_data, monkeypatch):
+    monkeypatch.setattr(search, "_WIDE", 10**9)  # or else it would choose the order itself
     texts = (shared_data / "hard" / f"wide_polytomy_{h}.nwk").read_text().split()
     assert dh.hybridization_number(*texts) == dh.hybridization_number(*texts[::-1]) == h

@@ -15,6 +15,7 @@ import numpy as np
 from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Floats, Ints
 from dendropy_hybrid._solvers.packing.binary.states import States
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import REPEAT, Cuts, Records, close, drop_idle, mix
 
 _LINK = np.dtype(
@@ -27,8 +28,6 @@ _LINK = np.dtype(
     ],
     align=True,
 )
-_MOST_CLIMB = 200
-_MOST_WORK = 20_000_000  # states looked at: about a fifth of a second
 
 
 def add_staircases(states: States, cuts: Cuts, excess: float, fade: float) -> None:
@@ -37,8 +36,8 @@ def add_staircases(states: States, cuts: Cuts, excess: float, fade: float) -> No
     Afterwards each weight is multiplied by ``fade``.
     """
     size = len(states.first)
-    link, work = np.empty(8 * size, _LINK), np.empty((3, size + 1), np.int32)
-    _staircases(states, cuts, excess, fade, link, work)
+    link, work = np.empty(min(8 * size, LIMITS.entries), _LINK), np.empty((3, size + 1), np.int32)
+    _staircases(states, cuts, excess, fade, LIMITS.climb, LIMITS.cut_work, link, work)
 
 
 @subroutine
@@ -73,7 +72,7 @@ def _close(note: Records, cuts: Cuts, limit: int) -> None:
     cut = cuts.cut[cuts.size[0]]
     for i in range(cut.begin, cut.end):
         note[cuts.member[i]].held = 0
-    close(cuts, limit)
+    close(cuts, limit, wide(0))
 
 
 @subroutine
@@ -92,13 +91,20 @@ def add_cycle(states: States, cuts: Cuts, turns: Ints, length: int) -> None:
 
 @lean_kernel
 def _staircases(
-    states: States, cuts: Cuts, excess: float, fade: float, link: Records, work: Ints
+    states: States,
+    cuts: Cuts,
+    excess: float,
+    fade: float,
+    climb: int,
+    most_work: int,
+    link: Records,
+    work: Ints,
 ) -> None:
     """Find the heaviest chain down to each weighted pair, then take disjoint ones from below."""
     first, second, state, note, _, _ = states
     begin, end, above = work[0], work[1], work[2]
     drop_idle(cuts)
-    size, left = 0, _MOST_WORK
+    size, left = 0, most_work
     for u in range(len(first) - 1, -1, -1):
         up = first[u].parent
         above[u] = up if up < 0 or begin[up] < end[up] else above[up]
@@ -111,7 +117,7 @@ def _staircases(
             v = state[s].v
             lowest, best, before = second[v].start, 0.0, -1
             w, steps = u, 0
-            while w >= 0 and steps < _MOST_CLIMB and left > 0:
+            while w >= 0 and steps < climb and left > 0:
                 left -= 1 + end[w] - begin[w]
                 for j in range(begin[w], end[w]):
                     under = lowest <= state[link[j].state].v < v + (w == u)
@@ -127,7 +133,7 @@ def _staircases(
             new.appeal = new.weight
             size += 1
             end[u] = size
-    left = _MOST_WORK
+    left = most_work
     for last in range(size - 1, -1, -1):
         if link[last].weight <= 1 + excess or link[last].used or left < 0:
             continue

@@ -8,8 +8,9 @@ from dendropy_hybrid._core.tree import Flags, Indices, Ints, ints
 from dendropy_hybrid._solvers.packing.binary.ascent import ascend
 from dendropy_hybrid._solvers.packing.binary.cuts import add_staircases
 from dendropy_hybrid._solvers.packing.binary.rounding import round_packing
-from dendropy_hybrid._solvers.packing.binary.states import States
+from dendropy_hybrid._solvers.packing.binary.states import States, copy_states
 from dendropy_hybrid._solvers.packing.binary.sweep import NODE
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import Records, new_pool
 from dendropy_hybrid._solvers.packing.record import Problem
 from dendropy_hybrid._solvers.packing.relaxation import (
@@ -21,9 +22,6 @@ from dendropy_hybrid._solvers.packing.relaxation import (
     jitter,
     most_divided,
 )
-
-# States to sweep, and so about a fifth of a second, between looks at the clock.
-_STATES_PER_CALL = 30_000_000
 
 
 class BinaryRelaxation(Relaxation):
@@ -43,7 +41,7 @@ class BinaryRelaxation(Relaxation):
 
     def ascend(self, step: float, sweeps: int) -> float:
         bound, target = np.inf, self.problem.record.target
-        most = max(1, _STATES_PER_CALL // len(self.states.state))
+        most = max(1, LIMITS.binary_work // len(self.states.state))
         for done in range(0, sweeps, most):
             least, self.packing_size, settled = ascend(
                 self.states,
@@ -118,3 +116,6 @@ class BinaryRelaxation(Relaxation):
 
     def forget_packings(self) -> None:
         self.states.note["weight"] = 0
+
+    def twin(self, problem: Problem) -> BinaryRelaxation:
+        return BinaryRelaxation(copy_states(self.states), problem)

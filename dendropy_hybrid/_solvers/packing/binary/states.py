@@ -14,12 +14,9 @@ import numpy as np
 
 from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Floats, Ints, Tree
+from dendropy_hybrid._solvers.packing.ancestors import common_ancestor, set_jump
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import Records
-
-# 12 million states take about 800 MB, with what the solver keeps beside them.
-_MOST_STATES = 12_000_000
-# Past both of these the sweep for polytomies is faster, since it drops states as it goes.
-_FEW_STATES, _STATES_PER_VERTEX = 500_000, 60
 
 # References to other states. State 0 stands for "no leaves", and its value is minus infinity.
 # p and q are the sides of v; "heavy_p" is the topmost state of u's heavy child on side p.
@@ -61,7 +58,7 @@ VERTEX2 = np.dtype(
     [
         *_TREE_FIELDS,
         ("first_pair", np.int32),
-        ("jump", np.int32),  # an ancestor, so that any other is log n steps away
+        ("jump", np.int32),
         ("depth", np.int32),
         ("to_root", np.float64),  # the prices from here up
         ("above", np.float64),  # the same, without its own
@@ -84,13 +81,19 @@ def build_states(first: Tree, second: Tree) -> States | None:
     size = len(first.parent)
     one, two = np.zeros(size, VERTEX1), np.zeros(size, VERTEX2)
     work = np.empty((size + 2, 5), np.int32)
-    most = min(max(_FEW_STATES, _STATES_PER_VERTEX * size), _MOST_STATES)
+    most = min(max(LIMITS.few_states, LIMITS.states_per_vertex * size), LIMITS.states)
     room = min(_describe(*first, *second, one, two, work), most)
     state, note = np.empty(room, STATE), np.empty(room, NOTE)
     count = _merge(one, two, state, note, work)
     if count < 0:
         return None
     return States(one, two, state[:count], note[:count], np.empty(count), np.zeros(count))
+
+
+def copy_states(states: States) -> States:
+    """States for another thread. The table of references never changes, so both use it."""
+    first, second, state, note, value, penalty = states
+    return States(first.copy(), second.copy(), state, note.copy(), value.copy(), penalty.copy())
 
 
 @lean_kernel
@@ -109,15 +112,10 @@ def _describe(
     root = len(first) - 1
     for v in range(root, -1, -1):
         vertex = second[v]
-        vertex.parent, vertex.start, vertex.jump = parent2[v], start2[v], root
+        vertex.parent, vertex.start = parent2[v], start2[v]
+        set_jump(second, v)
         if taxon2[v] >= 0:
             leaf2[taxon2[v], 0] = v
-        if v < root:
-            up = second[parent2[v]]
-            far = second[up.jump]
-            even = up.depth - far.depth == far.depth - second[far.jump].depth
-            vertex.jump = far.jump if even else parent2[v]
-            vertex.depth = up.depth + 1
     room = 1
     for u in range(root + 1):
         vertex = first[u]
@@ -168,11 +166,7 @@ def _merge(first: Records, second: Records, state: Records, note: Records, stack
                     continue
                 a = wide(state[light].v)
                 b = wide(state[heavy].v) if heavy else a
-                low, v = min(a, b), max(a, b)
-                while second[v].start > low:
-                    far = second[v].jump
-                    v = far if second[far].start > low else second[v].parent
-                stack[depth, 2] = v
+                stack[depth, 2] = common_ancestor(second, min(a, b), max(a, b))
             v = stack[depth, 2]
             last_of_p = second[v - 1].start - 1
             if done < 2:

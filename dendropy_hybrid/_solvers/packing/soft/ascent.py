@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from dendropy_hybrid._core.jit import lean_kernel, wide
+from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Floats
 from dendropy_hybrid._solvers.packing.pool import MOMENTUM, Cuts, Records, reprice
-from dendropy_hybrid._solvers.packing.soft.cuts import note_entry, post_tolls, total_within
+from dendropy_hybrid._solvers.packing.soft.cuts import note_entry, post_cuts, total_within
+from dendropy_hybrid._solvers.packing.soft.debts import END
 from dendropy_hybrid._solvers.packing.soft.packing import read_packing
 from dendropy_hybrid._solvers.packing.soft.space import EDGE, VERTEX, Space
 from dendropy_hybrid._solvers.packing.soft.sweep import sweep
 
 _DRIFT = 2  # the rows of the prices' smoothed subgradients follow theirs
-
-# Labels to handle, and so about a fifth of a second, between looks at the clock.
-WORK_PER_CALL = 5_000_000
 
 
 @lean_kernel
@@ -29,6 +27,7 @@ def ascend(
     step: float,
     share: float,
     enough: float,
+    most_work: int,
 ) -> tuple[float, int, int]:
     """Sweep until the bound is below ``enough``, or the work or the room is used up.
 
@@ -37,8 +36,8 @@ def ascend(
     """
     vertex, tally = space.vertex, space.tally[0]
     bound, size, done, tally.work = np.inf, 0, 0, 0
-    while done < sweeps and tally.work < WORK_PER_CALL:
-        bound = min(bound, post_tolls(space, cuts, 1.0) + sweep(space, price))
+    while done < sweeps and tally.work < most_work:
+        bound = min(bound, post_cuts(space, cuts, True) + sweep(space, cuts, price))
         if tally.full:
             break
         size = read_packing(space, packing)
@@ -52,12 +51,7 @@ def ascend(
                 edge, at = wide(packing[i].edge[side]), wide(packing[i].high[1 - side])
                 if edge >= 0:
                     note_entry(space, entry, edge, at, share)
-        for c in range(cuts.size[0]):
-            cut, held = cuts.cut[c], 0
-            for i in range(cut.begin, cut.end, 2):
-                edge, within = wide(cuts.member[i]), wide(cuts.member[i + 1])
-                held += total_within(vertex, entry, edge, within)[0]
-            reprice(cut, held, step)
+        _reprice_cuts(space, cuts, entry, packing, size, step)
         for x in range(len(vertex)):
             here = vertex[x]
             # Beneath a vertex with two children, that vertex's limit implies the edge's.
@@ -66,6 +60,27 @@ def ascend(
             if here.degree:
                 _move(price, wide(VERTEX), x, (here.uses - here.capacity) / here.capacity, step)
     return bound, size, done
+
+
+@subroutine
+def _reprice_cuts(
+    space: Space, cuts: Cuts, entry: Records, packing: Records, size: int, step: float
+) -> None:
+    """A shadow cut counts the joins that paid for it, or that would have if it had a price."""
+    for c in range(cuts.size[0]):
+        cuts.cut[c].held = 0
+    for i in range(size):
+        paid = space.step[packing[i].step].paid
+        while space.lists[paid] != END:
+            cuts.cut[space.lists[paid]].held += 1
+            paid += 1
+    for c in range(cuts.size[0]):
+        cut = cuts.cut[c]
+        held = wide(cut.held)
+        for i in range(cut.begin, cut.begin if cut.shadow else cut.end, 2):
+            edge, within = wide(cuts.member[i]), wide(cuts.member[i + 1])
+            held += total_within(space.vertex, entry, edge, within)[0]
+        reprice(cut, held, step)
 
 
 @lean_kernel

@@ -15,6 +15,7 @@ import numpy as np
 from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._solvers.packing.pool import REPEAT, Cuts, Records, close, drop_idle, mix
+from dendropy_hybrid._solvers.packing.soft.debts import post_debts
 from dendropy_hybrid._solvers.packing.soft.space import Space
 
 ENTRY = np.dtype(
@@ -28,26 +29,27 @@ ENTRY = np.dtype(
     ],
     align=True,
 )
-_MOST_BY_AN_EDGE = 32
-_MOST_CLIMB = 200
-_MOST_WORK = 20_000_000  # entries looked at: about a fifth of a second
 
 
 @lean_kernel
-def post_tolls(space: Space, cuts: Cuts, scale: float) -> float:
-    """Put the cuts' prices, times ``scale``, on their edges. Returns their share of the bound."""
-    vertex = space.vertex
+def post_cuts(space: Space, cuts: Cuts, charged: bool) -> float:
+    """Put the cuts' prices on their edges and leaves, and return their share of the bound.
+
+    If they are not ``charged``, their edges are only marked.
+    """
+    vertex, scale = space.vertex, 1.0 if charged else 0.0
+    post_debts(space, cuts, charged)
     for x in range(len(vertex)):
         vertex[x].toll, vertex[x].slack = -1, 0.0
     total, size = 0.0, 0
     for c in range(cuts.size[0]):
         cut = cuts.cut[c]
-        if cut.price == 0:
+        total += scale * cut.price * cut.limit
+        if cut.price == 0 or cut.shadow:
             continue
         if size + cut.end - cut.begin > len(space.toll):
             space.tally[0].full = 1
             break
-        total += scale * cut.price * cut.limit
         for i in range(cut.begin, cut.end, 2):
             edge, toll = vertex[cuts.member[i]], space.toll[size]
             toll.within, toll.price, toll.next = cuts.member[i + 1], scale * cut.price, edge.toll
@@ -66,7 +68,7 @@ def note_entry(space: Space, entry: Records, edge: int, at: int, share: float) -
     e, count = here.entry, 0
     while e >= 0 and entry[e].at != at:
         e, count = entry[e].next, count + 1
-    if e < 0 and count < _MOST_BY_AN_EDGE and tally.entries < len(entry):
+    if e < 0 and count < tally.entries_by_edge and tally.entries < len(entry):
         e, new = tally.entries, entry[tally.entries]
         new.edge, new.at, new.held, new.weight, new.within = edge, at, 0, 0, 0
         new.next, here.entry = here.entry, e
@@ -97,7 +99,7 @@ def add_ring(cuts: Cuts, ring: Ints, length: int) -> None:
             cuts.member[cut.end], cuts.member[cut.end + 1] = edge, within
             cut.end += 2
             cut.key += mix(mix(wide(edge)) + within)
-        close(cuts, length - 1)
+        close(cuts, length - 1, wide(0))
 
 
 @lean_kernel
@@ -111,10 +113,10 @@ def separate(
     for p in range(tally.second, len(vertex)):
         vertex[p].appeal = 1
     for a in range(tally.second):
-        e, best = wide(vertex[a].entry if work < _MOST_WORK else -1), 0.0
+        e, best = wide(vertex[a].entry if work < tally.cut_work else -1), 0.0
         while e >= 0:
             p, steps = wide(entry[e].at), 0
-            while p >= 0 and steps < _MOST_CLIMB and entry[e].weight > 0.05:
+            while p >= 0 and steps < tally.climb and entry[e].weight > 0.05:
                 _, weight, looked_at = total_within(vertex, entry, p, a)
                 work += 1 + looked_at
                 if weight > 0:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.jit import subroutine, wide
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import Records
 from dendropy_hybrid._solvers.packing.soft.packing import LINK
 
 FREE, RESERVED = -1, -2
-MOST_WORK = 50_000_000  # edges to look at for one forest: about half a second
 
 _EDGE = np.dtype(
     [
@@ -27,7 +27,9 @@ _EDGE = np.dtype(
 # A component goes by one of its taxa.
 _PART = np.dtype([("top", np.int32, 2), ("merged", np.int32), ("visit", np.int32)], align=True)
 _VISIT = np.dtype([("part", np.int32), ("edge", np.int32), ("source", np.int32)], align=True)
-_COUNTS = np.dtype([(name, np.int64) for name in ["links", "search", "acyclic", "work"]])
+_COUNTS = np.dtype(
+    [(name, np.int64) for name in ["links", "search", "acyclic", "work", "most_work"]]
+)
 
 
 class Forest(NamedTuple):
@@ -41,7 +43,7 @@ class Forest(NamedTuple):
 
 def new_forest(vertex: Records, taxa: int, acyclic: bool) -> Forest:
     counts = np.zeros(1, _COUNTS)
-    counts["acyclic"] = acyclic
+    counts["acyclic"], counts["most_work"] = acyclic, LIMITS.forest_work
     return Forest(
         vertex,
         np.empty(len(vertex), _EDGE),

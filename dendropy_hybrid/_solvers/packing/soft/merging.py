@@ -6,7 +6,6 @@ from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._solvers.packing.soft.forest import (
     FREE,
-    MOST_WORK,
     Forest,
     add_link,
     assign,
@@ -23,7 +22,7 @@ def merge_all(forest: Forest, component: Ints) -> int:
     for part in range(len(component)):
         for side in range(2):
             x = wide(forest.part[part].top[side])
-            while forest.part[part].merged == part and counts.work < MOST_WORK:
+            while forest.part[part].merged == part and counts.work < counts.most_work:
                 near = x
                 while near >= vertex[x].start and forest.part[part].merged == part:
                     link, claim = wide(edge[near].link), wide(edge[near].claim)

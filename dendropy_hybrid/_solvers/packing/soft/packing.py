@@ -36,12 +36,12 @@ def read_packing(space: Space, packing: Records) -> int:
         vertex[x].uses = vertex[x].edge_uses = vertex[x].mark = 0
     size = 0
     for t in range(tally.tops - 1, -1, -1):
-        top = step[space.top[t]]
+        top = step[space.top[t].step]
         paid = vertex[top.u].uses if vertex[top.u].capacity == 1 else step[top.first].taken
         if paid or size == len(packing):
             continue
         link = packing[size]
-        link.low[0], link.low[1], link.up, link.step = top.u, top.v, -1, space.top[t]
+        link.low[0], link.low[1], link.up, link.step = top.u, top.v, -1, space.top[t].step
         vertex[top.u].uses += 1
         vertex[top.v].uses += 1
         i = size

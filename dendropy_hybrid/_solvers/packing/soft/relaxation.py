@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dendropy_hybrid._core.tree import Floats, Ints, ints
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import new_pool
 from dendropy_hybrid._solvers.packing.record import Problem
 from dendropy_hybrid._solvers.packing.relaxation import (
@@ -17,11 +18,17 @@ from dendropy_hybrid._solvers.packing.relaxation import (
     most_divided,
 )
 from dendropy_hybrid._solvers.packing.soft.ascent import ascend
-from dendropy_hybrid._solvers.packing.soft.cuts import ENTRY, post_tolls, separate
+from dendropy_hybrid._solvers.packing.soft.cuts import ENTRY, post_cuts, separate
 from dendropy_hybrid._solvers.packing.soft.forest import new_forest
 from dendropy_hybrid._solvers.packing.soft.merging import merge_all
 from dendropy_hybrid._solvers.packing.soft.packing import LINK, read_packing
 from dendropy_hybrid._solvers.packing.soft.rounding import price_the_rest, take_packing
+from dendropy_hybrid._solvers.packing.soft.shadows import (
+    Seen,
+    add_shadow_cuts,
+    new_seen,
+    note_components,
+)
 from dendropy_hybrid._solvers.packing.soft.space import (
     EDGE,
     VERTEX,
@@ -31,8 +38,6 @@ from dendropy_hybrid._solvers.packing.soft.space import (
 )
 from dendropy_hybrid._solvers.packing.soft.sweep import sweep
 
-_MOST_ROOM = 500_000  # labels in each array; with the steps, 350 MB
-_WIDTH = 32
 _ROUNDING_SCALES = (0.8, 0.3)  # of the prices, for each sweep that fills up a forest
 
 
@@ -40,20 +45,29 @@ class SoftRelaxation(Relaxation):
     first_schedule = Schedule(step=0.15, decay=0.88, sweeps=10, rounds=25)
     hold_bonus = 0.5
 
-    def __init__(self, problem: Problem) -> None:
-        self.space = new_space(problem.first, problem.second, _WIDTH)
+    def __init__(self, problem: Problem, shadows_from: float = 0) -> None:
+        """It looks for shadow cuts from the given round on, if the piece is fit for them."""
+        self.space = new_space(problem.first, problem.second)
         vertex = self.space.vertex
         size, degree, noise = len(vertex), vertex["degree"], 0.05 * jitter(len(vertex))
         prices = np.zeros((4, size))
         prices[EDGE] = (0.35 + noise) * ((degree[vertex["parent"]] > 2) & (vertex["parent"] >= 0))
         prices[VERTEX] = (0.35 + noise) * (degree == 2)
         prices[VERTEX, : len(problem.first.parent)] /= 3  # the sweep raises these as needed
-        super().__init__(problem, prices, new_pool(size + 50, 16 * size + 1000))
-        self.entry = np.empty(8 * size + 1000, ENTRY)
-        self.packing, self.packing_size = np.empty(4 * size + 1000, LINK), 0
+        super().__init__(problem, prices, new_pool(size + 50, 64 * size + 1000))
+        self.entry = np.empty(min(8 * size + 1000, LIMITS.entries), ENTRY)
+        self.packing, self.packing_size = np.empty(min(4 * size + 1000, LIMITS.links), LINK), 0
         self.forest = new_forest(vertex, len(self.component), problem.acyclic)
         self.scaled, self.score = np.empty((2, size)), np.empty(len(self.packing))
-        self.work = np.empty((4, len(self.packing)), np.int32)
+        self.work = np.empty((4, max(size, len(self.packing))), np.int32)
+        self.seen: Seen | None = None
+        self.plain_rounds = shadows_from if problem.takes_shadow_cuts else np.inf
+        self._count_round()
+
+    def _count_round(self) -> None:
+        if self.plain_rounds == 0:
+            self.seen = new_seen(self.space)
+        self.plain_rounds -= 1
 
     def ascend(self, step: float, sweeps: int) -> float:
         bound, target, left = np.inf, self.problem.record.target, sweeps
@@ -64,11 +78,14 @@ class SoftRelaxation(Relaxation):
                 self.prices,
                 self.entry,
                 self.packing,
-                left,
+                left if self.seen is None else 1,
                 step,
                 (1 - FADE) / sweeps,
                 target,
+                LIMITS.soft_work,
             )
+            if self.seen is not None and done:
+                note_components(self.seen, self.packing, self.packing_size, (1 - FADE) / sweeps)
             bound, left = min(bound, least), left - done
             self._make_room()
             if not left or bound < target or self.problem.budget.expired():
@@ -80,7 +97,7 @@ class SoftRelaxation(Relaxation):
         if tally["full"]:
             tally["full"] = 0
             room = len(self.space.live)
-            if room < _MOST_ROOM or tally["width"] == tally["longest"] == 1:
+            if room < LIMITS.room or tally["width"] == tally["longest"] == 1:
                 self.space = with_room(self.space.vertex, self.space.tally, 2 * room)
             else:
                 tally["width"] -= tally["width"] // 2
@@ -102,8 +119,8 @@ class SoftRelaxation(Relaxation):
             if not scale or self.problem.budget.expired():
                 break
             price_the_rest(self.forest, self.prices, scale, self.scaled)
-            post_tolls(self.space, self.cuts, 0.0)
-            sweep(self.space, self.scaled)
+            post_cuts(self.space, self.cuts, False)
+            sweep(self.space, self.cuts, self.scaled)
             size = read_packing(self.space, self.packing)
             self._make_room()
         self.problem.record.offer(self.component, merge_all(self.forest, self.component))
@@ -114,9 +131,12 @@ class SoftRelaxation(Relaxation):
 
     def separate(self) -> None:
         separate(self.space, self.cuts, self.entry, self.excess, FADE, self.work[0])
+        if self.seen is not None:
+            add_shadow_cuts(self.space, self.seen, self.cuts, self.excess, FADE)
+        self._count_round()
         if self.space.tally[0]["forgotten"]:
             self.space.tally[0]["forgotten"] = 0
-            rank_bits(self.space.vertex)
+            rank_bits(self.space)
 
     def divided(self, most: int) -> list[Join]:
         entry, vertex = self.entry[: self.space.tally[0]["entries"]], self.space.vertex
@@ -149,3 +169,8 @@ class SoftRelaxation(Relaxation):
     def forget_packings(self) -> None:
         self.space.vertex["entry"] = -1
         self.space.tally["entries"] = 0
+        if self.seen is not None:
+            self.seen.size[0] = 0
+
+    def twin(self, problem: Problem) -> SoftRelaxation:
+        return SoftRelaxation(problem, max(self.plain_rounds + 1, 0))

@@ -9,7 +9,6 @@ from dendropy_hybrid._solvers.packing.relaxation import BLOCKED, sort_by_score
 from dendropy_hybrid._solvers.packing.soft.cuts import add_ring, total_within
 from dendropy_hybrid._solvers.packing.soft.forest import (
     FREE,
-    MOST_WORK,
     RESERVED,
     Forest,
     add_link,
@@ -51,7 +50,7 @@ def take_packing(
         score[count - 1] = weight * weight / blocks
     sort_by_score(order, score, count)
     done = 0
-    while done < count and forest.counts[0].work < MOST_WORK:
+    while done < count and forest.counts[0].work < forest.counts[0].most_work:
         count = _take(forest, cuts, packing, wide(order[done]), count, attempt < 2, work)
         done += 1
 

@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.jit import lean_kernel, wide
-from dendropy_hybrid._core.tree import Tree
+from dendropy_hybrid._core.tree import Ints, Tree
+from dendropy_hybrid._solvers.packing.ancestors import set_jump
+from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.pool import Records
 
 # The rows of the prices. Each edge serves one component, and each vertex `capacity` of them.
 EDGE, VERTEX = 0, 1
-_BITS = 63
 
 _VERTEX = np.dtype(
     [
@@ -27,12 +28,13 @@ _VERTEX = np.dtype(
         ("taxon", np.int32),
         ("degree", np.int32),  # its children
         ("capacity", np.int32),  # half of them, rounded down
-        ("jump", np.int32),  # an ancestor, so that any other is log n steps away
+        ("jump", np.int32),
         ("depth", np.int32),
         ("low", np.int32),  # its leaves lie between low and high in the other tree
         ("high", np.int32),
         ("begin", np.int32),  # of its live labels
         ("toll", np.int32),  # the first of its edge's tolls, or -1
+        ("debts", np.int32),  # of a leaf: the list of the shadow cuts that hold it
         ("entry", np.int32),  # the first of its edge's entries, or -1
         ("edge_uses", np.int32),  # by the current packing
         ("uses", np.int32),
@@ -40,9 +42,11 @@ _VERTEX = np.dtype(
         ("blame", np.int32),  # how often one component took its edge twice
         ("appeal", np.float32),  # of its edge to the next cut
         ("bit", np.int64),  # stands for its edge among its siblings; 0 if that is not tracked
+        ("watched", np.int64),  # the bits of its children that a shadow cut may ask about
         ("passing", np.float64),  # the price for going through without a join
         ("to_root", np.float64),  # the prices from its edge up
-        ("slack", np.float64),  # the most that a join here or above can get in bonuses
+        ("slack", np.float64),  # the most that the joins here and above can get in bonuses
+        ("surcharge", np.float64),  # what the last sweep added to the price of its edge
     ],
     align=True,
 )
@@ -50,13 +54,15 @@ _VERTEX = np.dtype(
 # A block on its way up, or a join in the making.
 LABEL = np.dtype(
     [
-        ("mask1", np.int64),  # the children of u that it takes
-        ("mask2", np.int64),  # the children of v
+        ("mask1", np.int64),  # children of u that it takes
+        ("mask2", np.int64),  # children of v
         ("gain", np.float64),  # its leaves less its prices, but for those of u and v
         ("step", np.int32),
         ("place", np.int32),  # a vertex of the second tree
-        ("child", np.int32),  # the child of u that holds all of it, or -1
+        ("child", np.int32),  # the child of u that it came by, or -1 if it has a join at u
         ("kind", np.int32),  # only labels of one kind can replace each other
+        ("debts", np.int32),  # the list of the shadow cuts that it meets and has not paid
+        ("paid", np.int32),  # the list of those that its last join paid
     ],
     align=True,
 )
@@ -64,30 +70,56 @@ LABEL = np.dtype(
 # One block added to a join. Leaves have a step too, with no block.
 _STEP = np.dtype(
     [
-        (name, np.int32)
-        for name in ["before", "block", "u", "v", "child1", "child2", "first", "taken"]
+        ("before", np.int32),  # the step that added the block before, or -1
+        ("block", np.int32),  # the block's last step
+        ("u", np.int32),
+        ("v", np.int32),
+        ("child1", np.int32),  # the edge by which the block enters, or -1 if it is at u already
+        ("child2", np.int32),
+        ("first", np.int32),  # the first step at u and v
+        ("taken", np.int32),  # in that step: 1 once the packing has a join there
+        ("paid", np.int32),  # in a join's last step: as in its label
     ],
     align=True,
 )
 
+# A component that would have gained, and by how much a price was raised to stop it.
+_TOP = np.dtype([("step", np.int32), ("raised", np.float64)], align=True)
+
 # The price of entering a join by some edge, if the join lies under `within` in the other tree.
 _TOLL = np.dtype([("within", np.int32), ("next", np.int32), ("price", np.float64)], align=True)
 
-# A subtree of the second tree whose labels, from `begin` on, have yet to meet any others.
+# A subtree of the second tree whose climbing labels, from `begin` on, have yet to meet any others.
 _FRAME = np.dtype(
-    [("root", np.int32), ("meet", np.int32), ("begin", np.int32), ("mask", np.int64)], align=True
+    [
+        ("root", np.int32),
+        ("meet", np.int32),  # where it meets the frame before
+        ("begin", np.int32),
+        ("mask", np.int64),  # the children of u in its labels and in those of the frames before
+    ],
+    align=True,
 )
+
+# The bits of all labels from one on.
+_LATER = np.dtype([(name, np.int64) for name in ["arrived", "block1", "block2"]])
 
 _TALLY = np.dtype(
     [
         (name, np.int64)
         for name in [
             "second",  # the first vertex of the second tree
-            "width",  # the most labels to keep for one choice
+            "bits",  # these seven are as in `Limits`
+            "scanned",
+            "width",
+            "entries_by_edge",
+            "debts",
+            "climb",
+            "cut_work",
             "longest",  # the most labels to keep on an edge, on average
             "saved",  # how many fewer the edges so far have kept
             "steps",
             "tops",
+            "listed",
             "entries",
             "keep1",  # the bits that the last pruning did not forget
             "keep2",
@@ -105,27 +137,32 @@ class Space(NamedTuple):
     live: Records  # a stack of the labels on the edges that the sweep has reached
     arrived: Records  # those at the current u, by place
     climbing: Records  # a stack of the labels on their way up the second tree
-    block: Records
-    table: Records
-    later: Records  # the bits of all labels from each on: of `arrived`, and two of `block`
+    block: Records  # those that can enter a join at the current u and v
+    table: Records  # the joins of those
+    later: Records
     frame: Records
     step: Records
-    top: Records  # the components for which a price was raised
+    top: Records
     toll: Records
+    lists: Ints  # of cuts, each in rising order up to an end mark; the one at 0 is empty
     tally: Records  # one record
 
 
-def new_space(first: Tree, second: Tree, width: int) -> Space:
+def new_space(first: Tree, second: Tree) -> Space:
     offset = len(first.parent)
     vertex = np.zeros(offset + len(second.parent), _VERTEX)
     vertex["parent"] = np.concatenate([first.parent, second.parent[:-1] + offset, [-1]])
     vertex["start"] = np.concatenate([first.start, second.start + offset])
     vertex["taxon"] = np.concatenate([first.taxon, second.taxon])
-    _describe(vertex, offset, np.empty((2, offset), np.int32))
+    _describe(vertex, offset, LIMITS.bits, np.empty((2, offset), np.int32))
     tally = np.zeros(1, _TALLY)
-    tally["second"], tally["width"] = offset, width
-    tally["longest"] = max(16, 4_000_000 // len(vertex))
-    return with_room(vertex, tally, 2 * len(vertex) + 2000)
+    counts = tally[0]
+    counts["second"], counts["bits"] = offset, LIMITS.bits
+    counts["scanned"], counts["width"] = LIMITS.scanned, LIMITS.width
+    counts["entries_by_edge"], counts["climb"] = LIMITS.entries_by_edge, LIMITS.climb
+    counts["debts"], counts["cut_work"] = LIMITS.debts, LIMITS.cut_work
+    counts["longest"] = max(LIMITS.labels_on_edge, LIMITS.labels // len(vertex))
+    return with_room(vertex, tally, min(2 * len(vertex) + 2000, LIMITS.first_room))
 
 
 def with_room(vertex: Records, tally: Records, room: int) -> Space:
@@ -137,42 +174,45 @@ def with_room(vertex: Records, tally: Records, room: int) -> Space:
         climbing,
         block,
         table,
-        later=np.empty((3, room + 1), np.int64),
+        later=np.empty(room + 1, _LATER),
         frame=np.empty(len(vertex), _FRAME),
         step=np.empty(16 * room, _STEP),
-        top=np.empty(2 * room, np.int32),
+        top=np.empty(2 * room, _TOP),
         toll=np.empty(room, _TOLL),
+        lists=np.empty(32 * room, np.int32),
         tally=tally,
     )
 
 
-def rank_bits(vertex: Records) -> None:
+def rank_bits(space: Space) -> None:
     """Give the lowest bits, which are forgotten last, to the edges that were most taken twice."""
-    inner = np.flatnonzero((vertex["degree"] > 0) & (vertex["parent"] >= 0))
-    parent = vertex["parent"][inner]
-    order = np.lexsort((vertex["start"][inner] - inner, -vertex["blame"][inner], parent))
+    vertex, bits = space.vertex, int(space.tally[0]["bits"])
+    few = vertex["degree"][vertex["parent"]] <= bits
+    edges = np.flatnonzero(((vertex["degree"] > 0) | few) & (vertex["parent"] >= 0))
+    parent = vertex["parent"][edges]
+    order = np.lexsort((vertex["start"][edges] - edges, -vertex["blame"][edges], parent))
     parent = parent[order]
     rank = np.arange(len(order)) - np.searchsorted(parent, parent)
-    vertex["bit"][inner[order]] = (rank < _BITS) * (1 << np.minimum(rank, _BITS - 1))
+    vertex["bit"][edges[order]] = (rank < bits) * (1 << np.minimum(rank, bits))
 
 
 @lean_kernel
-def _describe(vertex: Records, second: int, leaf: Records) -> None:
-    """Leaves need no bit: two blocks with one leaf also share an edge in the other tree."""
+def _describe(vertex: Records, second: int, bits: int, leaf: Records) -> None:
+    """Leaves get bits only where all children do, since only shadow cuts ask about them.
+
+    Two blocks with one leaf also share an edge in the other tree.
+    """
     for x in range(len(vertex) - 1, -1, -1):
         here = vertex[x]
-        here.jump, here.low, here.high, here.entry = x, len(vertex), -1, -1
+        here.low, here.high, here.entry = len(vertex), -1, -1
+        set_jump(vertex, x)
         if here.taxon >= 0:
             leaf[0 if x < second else 1, here.taxon] = x
         if here.parent >= 0:
             up = vertex[here.parent]
-            far = vertex[up.jump]
-            even = up.depth - far.depth == far.depth - vertex[far.jump].depth
-            here.jump = far.jump if even else here.parent
-            here.depth = up.depth + 1
             up.degree += 1
             up.capacity = up.degree // 2
-            if here.taxon < 0 and up.mark < _BITS:
+            if here.taxon < 0 and up.mark < bits:
                 here.bit = wide(1) << up.mark
                 up.mark += 1
     for x in range(len(vertex)):
@@ -182,3 +222,6 @@ def _describe(vertex: Records, second: int, leaf: Records) -> None:
         if here.parent >= 0:
             up = vertex[here.parent]
             up.low, up.high = min(up.low, here.low), max(up.high, here.high)
+            if here.taxon >= 0 and up.degree <= bits:
+                here.bit = wide(1) << up.mark
+                up.mark += 1
