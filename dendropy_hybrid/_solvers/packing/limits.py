@@ -33,6 +33,7 @@ class Limits:
     entries_by_edge: int = 32
     components: int = 1_000_000_000  # counted in the recent packings
     shadow_taxa: int = 4096  # in a piece that gets shadow cuts
+    shadow_children: int = 32  # of any vertex, in at least one of its trees
     debts: int = 48  # shadow cuts that one label remembers
     climb: int = 200  # steps up a tree, in search of a cut
 

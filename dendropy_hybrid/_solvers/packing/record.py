@@ -67,4 +67,11 @@ class Problem(NamedTuple):
 
     @property
     def takes_shadow_cuts(self) -> bool:
-        return self.acyclic and len(self.record.component) <= LIMITS.shadow_taxa
+        """Not where large polytomies face each other, since those need all their labels."""
+        small = len(self.record.component) <= LIMITS.shadow_taxa
+        return self.acyclic and small and min(self.widths) <= LIMITS.shadow_children
+
+    @property
+    def widths(self) -> list[int]:
+        """The most children of a vertex, in each tree."""
+        return [int(np.bincount(tree.parent[:-1]).max()) for tree in (self.first, self.second)]

@@ -14,6 +14,7 @@ from dendropy_hybrid._solvers.packing.record import Problem
 
 FADE = 0.5  # of the running average of the packings, per round
 _WORTH_A_BRANCH = 0.8  # the weight from which opposed sets divide better than one join
+_WEIGHTY_CYCLES = 1.5
 _JOINS = 100  # to keep with a node, as ways to branch
 BLOCKED = 2.0  # a join gains 1, so no component can afford this price
 
@@ -94,6 +95,10 @@ class Relaxation(ABC):
     @abstractmethod
     def twin(self, problem: Problem) -> Relaxation:
         """A new relaxation that can enter the nodes of this one, for another thread."""
+
+    def cycles_weigh(self) -> bool:
+        """Whether the cuts' prices are high enough for stronger, slower cuts to be worth it."""
+        return bool(self.cuts.cut["price"][: self.cuts.size[0]].sum() > _WEIGHTY_CYCLES)
 
     def save(self) -> Node:
         opposed = self.opposed(_WORTH_A_BRANCH) if self.problem.acyclic else []

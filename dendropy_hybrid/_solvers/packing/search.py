@@ -5,9 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._solvers.packing.binary.relaxation import BinaryRelaxation
 from dendropy_hybrid._solvers.packing.binary.states import build_states
 from dendropy_hybrid._solvers.packing.branching import branch_and_bound
@@ -17,8 +14,6 @@ from dendropy_hybrid._solvers.packing.relaxation import Relaxation
 from dendropy_hybrid._solvers.packing.tighten import tighten
 
 _MOST_SWEEPS = 2000  # in one round
-_PLAIN_ROUNDS = 6  # before the soft sweep looks for shadow cuts; most pieces are solved by then
-_WEIGHTY_CYCLES = 1.5  # the sum of their cuts' prices
 _WIDE = 8  # children
 
 
@@ -27,7 +22,8 @@ def improve(problem: Problem) -> Iterator[bool]:
     record = problem.record
     if record.solved:
         return
-    if _widest(problem.first) > max(_WIDE, _widest(problem.second)):
+    if not problem.first.is_binary and (widths := problem.widths)[0] > max(_WIDE, widths[1]):
+        # A large polytomy costs the sweep less in the second tree.
         problem = problem._replace(first=problem.second, second=problem.first)
     relaxation, recombiner = _relax(problem), Recombiner(problem)
     schedule, bound = relaxation.first_schedule, math.inf
@@ -37,8 +33,9 @@ def improve(problem: Problem) -> Iterator[bool]:
             if record.solved:
                 return
             yield True
-        if _needs_shadow_cuts(relaxation):
-            relaxation = _soft(problem, shadows_from=0)
+        binary = isinstance(relaxation, BinaryRelaxation)
+        if binary and problem.takes_shadow_cuts and relaxation.cycles_weigh():
+            relaxation = _soft(problem, shadows=True)
             schedule = relaxation.first_schedule
             continue
         gap, gain = bound - record.target, before - bound
@@ -54,23 +51,10 @@ def _relax(problem: Problem) -> Relaxation:
         states = build_states(problem.first, problem.second)
         if states is not None:
             return BinaryRelaxation(states, problem)
-    return _soft(problem, _PLAIN_ROUNDS)
+    return _soft(problem, shadows=False)
 
 
-def _soft(problem: Problem, shadows_from: int) -> Relaxation:
+def _soft(problem: Problem, shadows: bool) -> Relaxation:
     from dendropy_hybrid._solvers.packing.soft.relaxation import SoftRelaxation
 
-    return SoftRelaxation(problem, shadows_from)
-
-
-def _widest(tree: Tree) -> int:
-    """The most children of a vertex. A polytomy costs the sweep less in the second tree."""
-    return int(np.bincount(tree.parent[:-1]).max())
-
-
-def _needs_shadow_cuts(relaxation: Relaxation) -> bool:
-    """Whether cycles weigh enough for the stronger cuts, which only the slower sweep can price."""
-    if not isinstance(relaxation, BinaryRelaxation) or not relaxation.problem.takes_shadow_cuts:
-        return False
-    cuts = relaxation.cuts
-    return bool(cuts.cut["price"][: cuts.size[0]].sum() > _WEIGHTY_CYCLES)
+    return SoftRelaxation(problem, shadows)

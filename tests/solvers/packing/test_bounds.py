@@ -18,6 +18,7 @@ from dendropy_hybrid._solvers.packing.binary.relaxation import BinaryRelaxation
 from dendropy_hybrid._solvers.packing.binary.states import build_states
 from dendropy_hybrid._solvers.packing.limits import Limits
 from dendropy_hybrid._solvers.packing.record import Problem, Record
+from dendropy_hybrid._solvers.packing.soft import relaxation as soft_relaxation
 from dendropy_hybrid._solvers.packing.soft.relaxation import SoftRelaxation
 from dendropy_hybrid._solvers.paper.terminusest import terminusest
 
@@ -26,7 +27,7 @@ LOW = [
     {"states": 30, "shadow_taxa": 0},
     {"few_states": 0, "states_per_vertex": 2, "binary_work": 1, "soft_work": 1},
     {"bits": 0},
-    {"bits": 1, "scanned": 2},
+    {"shadow_children": 2, "bits": 1, "scanned": 2},
     {"first_room": 2, "room": 2},
     {"links": 5, "forest_work": 10},
     {"cuts": 3, "components": 2, "debts": 1},
@@ -38,6 +39,10 @@ LOW = [
 
 def binary(problem):
     return BinaryRelaxation(build_states(problem.first, problem.second), problem)
+
+
+def shadowed(problem):
+    return SoftRelaxation(problem, shadows=True)
 
 
 @cache
@@ -60,7 +65,7 @@ def search_for(problem, steps):
 
 @pytest.mark.parametrize(
     ("relax", "limits"),
-    [(binary, {}), (SoftRelaxation, {}), (SoftRelaxation, NARROW), (SoftRelaxation, {"bits": 0})],
+    [(binary, {}), (shadowed, {}), (shadowed, NARROW), (SoftRelaxation, {"bits": 0})],
 )
 @pytest.mark.parametrize("memory", [10**9, 0])
 def test_no_branch_loses_the_best_forest(relax, limits, memory, monkeypatch):
@@ -84,7 +89,7 @@ def test_each_limit_is_lowered_by_a_test():
 @pytest.mark.parametrize("limits", LOW, ids=str)
 def test_low_limits_give_true_forests_and_bounds(limits, monkeypatch):
     lower_limits(monkeypatch, limits)
-    monkeypatch.setattr(search, "_PLAIN_ROUNDS", 0)
+    monkeypatch.setattr(soft_relaxation, "_PATIENT_ROUNDS", 0)
     for seed in range(40):
         trees, most = case(seed, soft=bool(seed % 3))
         taxa = trees[0].leaf_count
@@ -97,9 +102,7 @@ def test_low_limits_give_true_forests_and_bounds(limits, monkeypatch):
         assert search_for(Problem(*trees, True, blind, Budget()), 8).most >= most, seed
 
 
-@pytest.mark.parametrize(
-    ("relax", "limits"), [(binary, {}), (SoftRelaxation, {}), (SoftRelaxation, NARROW)]
-)
+@pytest.mark.parametrize(("relax", "limits"), [(binary, {}), (shadowed, {}), (shadowed, NARROW)])
 def test_every_rounding_is_an_acyclic_forest_of_the_size_claimed(relax, limits, monkeypatch):
     lower_limits(monkeypatch, limits)
     offers = []
@@ -121,11 +124,11 @@ def test_both_sweeps_prove_the_same_on_binary_trees(monkeypatch):
     for seed in range(25):
         trees = [plant(tree) for tree in simulate(60, [None, 30][seed % 2], seed=seed)]
         answers = []
-        for relax in (binary, SoftRelaxation):
+        for relax in (binary, SoftRelaxation, shadowed):
             monkeypatch.setattr(search, "_relax", relax)
             record = search_for(Problem(*trees, True, Record(61), Budget()), None)
             answers.append((record.pairs, record.most))
-        assert answers[0] == answers[1], seed
+        assert len(set(answers)) == 1, seed
 
 
 @pytest.mark.parametrize("contract", [(0, 0), (30, 30), (85, 0), (85, 85), (95, 30)])

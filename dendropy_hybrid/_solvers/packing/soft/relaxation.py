@@ -38,6 +38,8 @@ from dendropy_hybrid._solvers.packing.soft.space import (
 )
 from dendropy_hybrid._solvers.packing.soft.sweep import sweep
 
+# Shadow cuts slow each sweep. They begin after a few rounds if cycles weigh, and else after many.
+_PLAIN_ROUNDS, _PATIENT_ROUNDS = 5, 45
 _ROUNDING_SCALES = (0.8, 0.3)  # of the prices, for each sweep that fills up a forest
 
 
@@ -45,8 +47,7 @@ class SoftRelaxation(Relaxation):
     first_schedule = Schedule(step=0.15, decay=0.88, sweeps=10, rounds=25)
     hold_bonus = 0.5
 
-    def __init__(self, problem: Problem, shadows_from: float = 0) -> None:
-        """It looks for shadow cuts from the given round on, if the piece is fit for them."""
+    def __init__(self, problem: Problem, shadows: bool = False) -> None:
         self.space = new_space(problem.first, problem.second)
         vertex = self.space.vertex
         size, degree, noise = len(vertex), vertex["degree"], 0.05 * jitter(len(vertex))
@@ -61,13 +62,13 @@ class SoftRelaxation(Relaxation):
         self.scaled, self.score = np.empty((2, size)), np.empty(len(self.packing))
         self.work = np.empty((4, max(size, len(self.packing))), np.int32)
         self.seen: Seen | None = None
-        self.plain_rounds = shadows_from if problem.takes_shadow_cuts else np.inf
-        self._count_round()
+        self.rounds = 0
+        if shadows:
+            self._start_shadows()
 
-    def _count_round(self) -> None:
-        if self.plain_rounds == 0:
+    def _start_shadows(self) -> None:
+        if self.problem.takes_shadow_cuts:
             self.seen = new_seen(self.space)
-        self.plain_rounds -= 1
 
     def ascend(self, step: float, sweeps: int) -> float:
         bound, target, left = np.inf, self.problem.record.target, sweeps
@@ -133,7 +134,11 @@ class SoftRelaxation(Relaxation):
         separate(self.space, self.cuts, self.entry, self.excess, FADE, self.work[0])
         if self.seen is not None:
             add_shadow_cuts(self.space, self.seen, self.cuts, self.excess, FADE)
-        self._count_round()
+        elif self.rounds >= _PATIENT_ROUNDS or (
+            self.rounds >= _PLAIN_ROUNDS and self.cycles_weigh()
+        ):
+            self._start_shadows()
+        self.rounds += 1
         if self.space.tally[0]["forgotten"]:
             self.space.tally[0]["forgotten"] = 0
             rank_bits(self.space)
@@ -173,4 +178,4 @@ class SoftRelaxation(Relaxation):
             self.seen.size[0] = 0
 
     def twin(self, problem: Problem) -> SoftRelaxation:
-        return SoftRelaxation(problem, max(self.plain_rounds + 1, 0))
+        return SoftRelaxation(problem, self.seen is not None)
