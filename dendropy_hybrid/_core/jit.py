@@ -1,7 +1,7 @@
 """The decorators for kernels, and the choice of how each call runs.
 
-Machine code that is kept on disk is always used. Without it, small work runs uncompiled, since that
-is over before numba has started. Only work that outlasts an allowance waits for the compiler.
+Machine code that is kept on disk is used. Without it, small work runs uncompiled, since that is
+over before numba has started. Only work that outlasts an allowance waits for the compiler.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import contextlib
 import functools
 import inspect
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -27,6 +28,7 @@ from dendropy_hybrid._support.errors import HybridError
 
 if TYPE_CHECKING:
     from dendropy_hybrid._core.kernels.native import Code
+    from dendropy_hybrid._core.kernels.store import Entry
 
 __all__ = ["always_compiled", "clock", "kernel", "lean_kernel", "silence", "subroutine", "wide"]
 
@@ -39,6 +41,7 @@ _MODES = "auto", "compiled", "python"
 # so that a newcomer has an answer soon. It leaves a note, so that the next compiles instead.
 _USUAL_SECONDS, _FIRST_SECONDS = 0.25, 3.0
 _OWN_SECONDS = 0.005  # for each kernel beyond those, so that only the busy ones are compiled
+_SECONDS_TO_SPARE_NUMBA = 0.05  # for compiled kernels that need its runtime
 _MOST_ELEMENTS = 300_000  # in a call's arrays
 
 # Makes an integer of any width a signed one of 64 bits. Signed arguments are widened unasked.
@@ -67,7 +70,7 @@ def subroutine(function: F) -> F:
 
 
 def always_compiled(function: F) -> F:
-    """Put above a kernel that is heavy even on small input, or whose integers wrap at 64 bits."""
+    """Put above a kernel that is heavy even on small input. It holds for its callers too."""
     cast(Kernel, function).always_compiled = True
     return function
 
@@ -81,7 +84,8 @@ class Kernel(Source):
         super().__init__(function, allocates, inline)
         self.files: list[Path] = []  # that hold the code in use
         self._entry_points: list[Callable[..., Any]] = []
-        self._code: dict[Group, Code | None] = {}  # None where none was found on disk
+        self._kept: dict[Group, Entry | None] = {}
+        self._code: dict[Group, Code] = {}
         self._seconds = 0.0
         self._lock = threading.Lock()
         KERNELS.append(self)
@@ -96,7 +100,7 @@ class Kernel(Source):
             bound = inspect.signature(self.function).bind(*arguments, **keywords)
             bound.apply_defaults()
             return self(*bound.args)
-        if _pace.only_python and not self.always_compiled:
+        if _pace.only_python and not self.needs_compiler:
             return uncompiled.run(self, arguments)
         return self._first_call(arguments)
 
@@ -104,9 +108,9 @@ class Kernel(Source):
         """A call for whose types no machine code is in use yet."""
         with paused():
             kind = cast(Group, signature(arguments))
-            if kind not in self._code:
-                self._code.setdefault(kind, self._load(kind))
-            if self._code[kind] is None and (seconds := self._allowance(arguments)) > 0:
+            if kind not in self._kept:
+                self._kept[kind] = self._find(kind)
+            if (seconds := self._allowance(kind, arguments)) > 0:
                 begin = time.thread_time()
                 try:
                     return uncompiled.attempt(self, arguments, seconds)
@@ -115,33 +119,46 @@ class Kernel(Source):
                 finally:
                     self._seconds += (spent := time.thread_time() - begin)
                     _pace.spend(spent)
-            with self._lock:  # meanwhile another thread or process may have compiled it
-                code = self._code[kind] or self._load(kind) or self._compile(kind)
-                self._code[kind] = code
-            entry_point = code.bind(arguments)
+            entry_point = self._loaded(kind).bind(arguments)
             if not _pace.only_python:
                 self._entry_points.append(entry_point)
         return entry_point(*arguments)
 
-    def _allowance(self, arguments: tuple[Any, ...]) -> float:
-        if self.always_compiled or _pace.mode == "compiled":
+    def _allowance(self, kind: Group, arguments: tuple[Any, ...]) -> float:
+        """The seconds for which this call may run uncompiled."""
+        if self.needs_compiler or _pace.mode == "compiled" or kind in self._code:
             return 0
         if sum(array.size for array in uncompiled.arrays(arguments)) > _MOST_ELEMENTS:
             return 0
-        return max(_pace.remaining(), _OWN_SECONDS - self._seconds)
+        entry = self._kept[kind]
+        if entry is None:
+            return max(_pace.allowance - _pace.seconds, _OWN_SECONDS - self._seconds)
+        from dendropy_hybrid._core.kernels import native
 
-    def _load(self, kind: Group) -> Code | None:
+        slow_to_load = "numba" not in sys.modules and native.needs_numba(entry)
+        return _SECONDS_TO_SPARE_NUMBA - _pace.seconds if slow_to_load else 0
+
+    def _loaded(self, kind: Group) -> Code:
+        from dendropy_hybrid._core.kernels import native
+
+        with self._lock:  # meanwhile another thread or process may have compiled it
+            if kind not in self._code:
+                entry = self._kept[kind] or self._find(kind) or self._compile(kind)
+                self._code[kind] = native.Code(entry)
+            return self._code[kind]
+
+    def _find(self, kind: Group) -> Entry | None:
         for path in store.find(store.name_of(self, kind)):
             from dendropy_hybrid._core.kernels import native
 
             entry = store.read(path)
             if entry is not None and native.host_features().issuperset(entry.features):
                 self.files.append(path)
-                return native.Code(entry)
+                return entry
         return None
 
-    def _compile(self, kind: Group) -> Code:
-        from dendropy_hybrid._core.kernels import helper, native
+    def _compile(self, kind: Group) -> Entry:
+        from dendropy_hybrid._core.kernels import helper
 
         with interrupt.compiling():
             notices.compiling(self, KERNELS)
@@ -150,7 +167,7 @@ class Kernel(Source):
             self.files.append(store.write(store.name_of(self, kind), entry))
         except HybridError as error:
             notices.not_kept(error)
-        return native.Code(entry)
+        return entry
 
 
 class _Pace:
@@ -166,15 +183,12 @@ class _Pace:
         self.mode, self.only_python = mode, mode == "python"
 
     @functools.cached_property
-    def _allowance(self) -> float:
+    def allowance(self) -> float:
         return _USUAL_SECONDS if store.was_slow() else _FIRST_SECONDS
-
-    def remaining(self) -> float:
-        return self._allowance - self.seconds
 
     def spend(self, seconds: float) -> None:
         before, self.seconds = self.seconds, self.seconds + seconds
-        if before <= _USUAL_SECONDS < min(self.seconds, self._allowance):
+        if before <= _USUAL_SECONDS < min(self.seconds, self.allowance):
             store.note_slow()
 
 

@@ -220,7 +220,7 @@ def test_compile_leaves_nothing_to_compile():
         def refuse(kernel, kind):
             raise AssertionError(f"{kernel.name} is not compiled for {kind}")
 
-        jit.Kernel._load = refuse
+        jit.Kernel._find = refuse
         for taxa, contract in (3, (0, 0)), (60, (0, 0)), (60, (50, 0)), (60, (20, 70)):
             trees = dh.simulate(taxa, moves=8, contract=contract, seed=7)
             result = dh.hybridize(*trees)

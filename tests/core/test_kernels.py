@@ -89,13 +89,30 @@ def test_a_kernel_may_allocate_and_raise(way):
 
 
 @each_way
-def test_a_kernel_that_wraps_can_insist_on_being_compiled(way):
-    @always_compiled
-    @lean_kernel
-    def scramble(x):
-        return np.uint64(x) * np.uint64(2**62) >> np.uint64(62)
+def test_unsigned_words_wrap(way):
+    one = np.uint64(1)
 
-    assert scramble(7) == 3
+    @lean_kernel
+    def scramble(words):
+        words[1, 0] = ~words[0][0] * np.uint64(2**62) + (np.uint64(0) - one << one)
+        return words[1, 0] >> np.uint64(60), wide(words[1, 0] | one << np.uint64(63))
+
+    words = np.array([[5], [0]], np.uint64)
+    assert scramble(words) == (7, -2) and words[1, 0] == 2**63 - 2
+
+
+@each_way
+def test_a_function_can_insist_that_its_callers_are_compiled(way):
+    @always_compiled
+    @subroutine
+    def heavy(x):
+        return x + 1
+
+    @lean_kernel
+    def caller(x):
+        return heavy(x)
+
+    assert caller(7) == 8 and caller.files
 
 
 def counter():
@@ -135,9 +152,9 @@ def test_what_only_works_compiled_starts_again_compiled(way):
 
 def test_only_the_first_slow_process_gets_the_long_allowance(way):
     jit._pace.spend(jit._USUAL_SECONDS / 2)
-    assert jit._Pace().remaining() == jit._FIRST_SECONDS
+    assert jit._Pace().allowance == jit._FIRST_SECONDS
     jit._pace.spend(jit._USUAL_SECONDS)
-    assert jit._pace.remaining() > jit._USUAL_SECONDS == jit._Pace().remaining()
+    assert jit._pace.allowance > jit._USUAL_SECONDS == jit._Pace().allowance
 
 
 def test_a_wrong_mode_is_refused():
@@ -159,7 +176,7 @@ def test_every_call_of_a_solve_is_the_same_to_the_bit_uncompiled(contract, monke
     call, compared = jit.Kernel.__call__, set()
 
     def both_ways(self, *arguments):
-        if self.always_compiled:
+        if self.needs_compiler:
             return call(self, *arguments)
         saved = [(a, a.tobytes()) for a in uncompiled.arrays(arguments) if a.flags.writeable]
         slow, written = uncompiled.run(self, arguments), memory(arguments)

@@ -41,6 +41,8 @@ def build(source: Source, arguments: Group) -> Entry:
         library.add_ir_module(module)
         library.add_linking_library(compiled.library)
         code, bitcode = library.serialize_using_object_code()[2]
+    if library.has_dynamic_globals:
+        raise TypeError(f"{source.name} uses a large global array; make that an argument")
     final = llvm.parse_bitcode(bitcode)
     needed = [v.name for v in (*final.functions, *final.global_variables) if v.is_declaration]
     features = context.codegen().magic_tuple()[2].split(",")

@@ -78,7 +78,7 @@ _idle: list[_Helper] = []
 
 def build(source: Source, arguments: Group) -> Entry:
     """Where the helper fails, this process compiles. That also shows what is wrong, if anything."""
-    with contextlib.suppress(OSError, EOFError, pickle.PickleError):
+    with contextlib.suppress(Exception):
         request = cloudpickle.dumps((source, arguments))
         try:
             helper = _idle.pop()
@@ -100,8 +100,7 @@ def build(source: Source, arguments: Group) -> Entry:
 @atexit.register
 def _end_all() -> None:
     for helper in list(_running):
-        helper.process.kill()
-        helper.process.wait()
+        helper.end()
 
 
 def _disown() -> None:

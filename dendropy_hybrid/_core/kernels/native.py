@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import functools
 import pickle
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -36,7 +37,11 @@ class Code:
     """A kernel's machine code for one signature. It stays loaded, since a thread may run it."""
 
     def __init__(self, entry: Entry) -> None:
-        _provide(entry.symbols)
+        for symbol in filter(_is_pythons, entry.symbols):
+            address = ctypes.addressof(ctypes.c_char.in_dll(ctypes.pythonapi, symbol))
+            llvm.add_symbol(symbol, address)
+        if needs_numba(entry):
+            _load_runtime()
         machine = _target().create_target_machine(jit=True)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
         engine.add_object_file(llvm.ObjectFileRef.from_data(entry.code))
@@ -70,14 +75,15 @@ def _target() -> Any:
     return llvm.Target.from_triple(llvm.get_process_triple())
 
 
-def _provide(symbols: list[str]) -> None:
-    """Tell LLVM where Python's functions are. Any others come with numba's runtime."""
-    for symbol in symbols:
-        if symbol.startswith(("Py", "_Py")):
-            address = ctypes.addressof(ctypes.c_char.in_dll(ctypes.pythonapi, symbol))
-            llvm.add_symbol(symbol, address)
-        elif symbol.startswith(("NRT", "numba")) or not llvm.address_of_symbol(symbol):
-            _load_runtime()
+def needs_numba(entry: Entry) -> bool:
+    """Whether the code calls more than Python and the C library. On Windows that is assumed."""
+    return sys.platform == "win32" or not all(
+        _is_pythons(symbol) or hasattr(ctypes.pythonapi, symbol) for symbol in entry.symbols
+    )
+
+
+def _is_pythons(symbol: str) -> bool:
+    return symbol.startswith(("Py", "_Py"))
 
 
 @functools.cache

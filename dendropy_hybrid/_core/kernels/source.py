@@ -53,6 +53,10 @@ class Source:
         return members
 
     @cached_property
+    def needs_compiler(self) -> bool:
+        return any(member.always_compiled for member in self.family)
+
+    @cached_property
     def digest(self) -> str:
         """Changes with any code, constant or record type that the machine code depends on."""
         return digest(member._own_text for member in self.family)

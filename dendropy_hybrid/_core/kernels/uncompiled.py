@@ -2,8 +2,8 @@
 
 NumPy's scalars are slow, and compute in the array's own width. So the kernel gets views that give
 Python's numbers, and records whose fields are attributes. Two differences remain, which a kernel
-must not depend on: integers do not wrap at 64 bits, and arithmetic on two float32 is done in 64.
-Whatever else the views cannot do raises an exception.
+must not depend on: signed integers never overflow (compiled, the result is undefined), and
+arithmetic on two float32 is done in 64 bits. Whatever else the views cannot do raises an error.
 """
 
 from __future__ import annotations
@@ -21,6 +21,7 @@ import numpy as np
 from dendropy_hybrid._core.kernels.source import Source
 
 _LOOPS_PER_LOOK = 200
+_WORDS = 2**64
 
 
 class GaveUp(Exception):
@@ -71,9 +72,7 @@ def _range(*limits: int) -> range:
 def _function(source: Source) -> Callable[..., Any]:
     def replace(value: Any) -> Any:
         if isinstance(value, Source):
-            if value.always_compiled or source in value.family:  # a field has a caller's name
-                return None
-            return _function(value)
+            return None if source in value.family else _function(value)  # if so, a field's name
         if isinstance(value, type):
             return _CASTS.get(value, value)
         return _NUMPY if value is np else _view(value)
@@ -83,11 +82,15 @@ def _function(source: Source) -> Callable[..., Any]:
 
 def _view(value: Any) -> Any:
     if isinstance(value, np.ndarray):
+        if value.dtype == np.uint64:
+            return _Words(value)
         if value.ndim > 1:
             return _Table(value)
         return _Records(value) if value.dtype.names else memoryview(value)  # type: ignore[arg-type]
     if isinstance(value, tuple):
         return tuple.__new__(type(value), map(_view, value))
+    if isinstance(value, np.uint64):
+        return _Word(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -96,6 +99,8 @@ def _plain(result: Any) -> Any:
         return tuple.__new__(type(result), map(_plain, result))
     if isinstance(result, _Table | _Records):
         return result.array
+    if isinstance(result, _Word):
+        return int(result)
     return np.asarray(result) if isinstance(result, memoryview) else result
 
 
@@ -145,15 +150,57 @@ class _Table:
         return self.shape[0]
 
 
+class _Words(_Table):
+    """An array of unsigned 64-bit integers."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return _view(self.array[index])
+
+
+class _Word(int):
+    """An unsigned 64-bit integer, which wraps."""
+
+    def __invert__(self) -> _Word:
+        return _Word(_WORDS - 1 - int(self))
+
+    def __neg__(self) -> _Word:
+        return _Word(-int(self) % _WORDS)
+
+
+def _wrapping(name: str) -> Callable[[_Word, Any], Any]:
+    operation, shifts = getattr(int, name), name in ("__lshift__", "__rshift__")
+
+    def method(word: _Word, other: Any) -> Any:
+        result = operation(word, other)
+        if result is NotImplemented:
+            return result
+        if shifts or isinstance(other, _Word) or 0 <= result < _WORDS // 2:
+            return _Word(result % _WORDS)
+        raise OverflowError("the result depends on whether an operand is signed")
+
+    return method
+
+
+for _name in "add", "sub", "mul", "floordiv", "mod", "and", "or", "xor", "lshift", "rshift":
+    for _method in f"__{_name}__", f"__r{_name}__":
+        setattr(_Word, _method, _wrapping(_method))
+
+
 @functools.cache
 def _c_type(dtype: np.dtype[Any]) -> Any:
+    if any(dtype[name].base == np.uint64 for name in dtype.names or ()):
+        raise TypeError("a field of unsigned 64-bit integers would not wrap")
     return np.ctypeslib.as_ctypes_type(dtype)
 
 
 def _cast(kind: Any) -> Callable[[Any], Any]:
     """A function that converts as ``kind`` does, and that also stands for it as a dtype."""
     dtype = np.dtype(kind)
-    if dtype.kind in "iu":
+    if dtype == np.uint64:
+
+        def cast(value: Any) -> Any:
+            return _Word(int(value) % _WORDS)
+    elif dtype.kind in "iu":
         low, size = int(np.iinfo(dtype).min), 256**dtype.itemsize
         high = low + size
 
