@@ -2,8 +2,8 @@
 
     python benchmarks/startup.py [--only TEXT]... [--cpu]
 
-Each input starts with no compiled kernel. "Later" is the median once the runs have settled, with
-whatever they chose to compile. The last two of our columns force one way to run the kernels.
+Each input starts with no compiled kernel. "Later" is the median of the runs after the second, in
+turns with the baseline. The last two of our columns force one way to run the kernels.
 maffe has no command, so it runs from a one-line script, and computes only the rSPR distance.
 """
 
@@ -91,8 +91,7 @@ def main() -> None:
         folder = Path(name)
         file, full = folder / "pair.nwk", folder / "full"
         solve = [sys.executable, "-m", "dendropy_hybrid", "solve", str(file)]
-        baseline = watch.settled(BASELINE, full)
-        print(f"The baseline, `python -c '{BASELINE[-1]}'`, takes {baseline:.2f} s.\n")
+        print(f"The baseline, `{BASELINE[-1]}`, takes {watch.settled(BASELINE, full):.2f} s.\n")
         print(HEADER, "|---" * (HEADER.count("|") - 1) + "|", sep="\n")
         for number, (title, taxa, binary, trees) in enumerate(inputs()):
             if not any(text in title for text in arguments.only or [""]):
@@ -101,7 +100,11 @@ def main() -> None:
             watch.once(solve, full, "compiled")
             cache = folder / str(number)
             times: list[float | None] = [watch.once(solve, cache), watch.once(solve, cache)]
-            times += [later := watch.settled(solve, cache), later / baseline]
+            turns = [
+                (watch.once(solve, cache), watch.once(BASELINE, cache)) for _ in range(REPEATS)
+            ]
+            later, baseline = map(statistics.median, zip(*turns, strict=True))
+            times += [later, later / baseline]
             times.append(
                 watch.settled(solve, full, "python") if taxa <= MOST_FOR_ALL_WAYS else None
             )

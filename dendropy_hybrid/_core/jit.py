@@ -37,8 +37,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 MODE = "DENDROPY_HYBRID_KERNELS"
 _MODES = "auto", "compiled", "python"
 
-# Seconds of running uncompiled. The first process to pass the usual allowance gets the long one,
-# so that a newcomer has an answer soon. It leaves a note, so that the next compiles instead.
+# Seconds of running uncompiled. On small trees the first process to pass the usual allowance gets
+# the long one, so that a newcomer has an answer soon. It leaves a note, and the next one compiles.
 _USUAL_SECONDS, _FIRST_SECONDS = 0.25, 3.0
 _OWN_SECONDS = 0.005  # for each kernel beyond those, so that only the busy ones are compiled
 _SECONDS_TO_SPARE_NUMBA = 0.05  # for compiled kernels that need its runtime
@@ -120,6 +120,8 @@ class Kernel(Source):
                     self._seconds += (spent := time.thread_time() - begin)
                     _pace.spend(spent)
             entry_point = self._loaded(kind).bind(arguments)
+            if _pace.overdrawn:
+                _compile_the_busy()
             if not _pace.only_python:
                 self._entry_points.append(entry_point)
         return entry_point(*arguments)
@@ -163,11 +165,27 @@ class Kernel(Source):
         with interrupt.compiling():
             notices.compiling(self, KERNELS)
             entry = helper.build(self, kind)
+        if not self.needs_compiler:
+            _pace.allowance, _pace.overdrawn = 0.0, True
         try:
             self.files.append(store.write(store.name_of(self, kind), entry))
         except HybridError as error:
             notices.not_kept(error)
         return entry
+
+
+def _compile_the_busy() -> None:
+    """A run that has to wait also compiles what used up its allowance, so the next need not."""
+    for busy in KERNELS:
+        if busy._seconds > _OWN_SECONDS:
+            for kind in list(busy._kept):
+                busy._loaded(kind)
+    _pace.overdrawn = False
+
+
+def expect_more_than_small_work() -> None:
+    """Give up the long allowance, which would only put off compiling until the next run."""
+    _pace.allowance = min(_pace.allowance, _USUAL_SECONDS)
 
 
 class _Pace:
@@ -176,6 +194,7 @@ class _Pace:
     def __init__(self) -> None:
         self.set_mode(os.environ.get(MODE) or "auto")
         self.seconds = 0.0
+        self.overdrawn = False
 
     def set_mode(self, mode: str) -> None:
         if mode not in _MODES:
