@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 
 import click
 
@@ -19,8 +20,9 @@ def compile_kernels() -> None:
     from dendropy_hybrid._core import jit
     from dendropy_hybrid._core.kernels import notices, store
 
-    with jit.mode("compiled"), notices.compiling_all():
+    with jit.mode("compiled"), notices.compiling_all(), warnings.catch_warnings(action="ignore"):
         _solve_pairs()
+        _solve_many()
         _order_figures()
     kept = [kernel for kernel in jit.KERNELS if kernel.files]
     store.keep_only(kept)
@@ -46,6 +48,19 @@ def _solve_pairs() -> None:
         dh.hybridize(*trees, root="best")
         dh.hybridize(*trees, method="terminusest")
         dh.hybridize(*trees, method="nonbinary-cyclekiller", maf_solver="approx")
+
+
+def _solve_many() -> None:
+    import dendropy_hybrid as dh
+
+    for missing, contract in (0, (0, 0)), (15, (25, 25)):
+        for seed in range(3):
+            trees = dh.simulate(
+                12, reticulations=5, trees=4, missing=missing, contract=contract, seed=seed
+            )
+            result = dh.hybridization_network(trees, time_limit=math.inf)
+            result.as_dict()
+            dh.verify(result.simplified(2).enewick, *trees)
 
 
 def _order_figures() -> None:

@@ -6,8 +6,8 @@ import contextlib
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from dendropy_hybrid._core.kernels.clock import clock
 from dendropy_hybrid._support.process import say
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _ECHO_SECONDS = 0.5
 _WORTH_KEEPING = 1.0  # seconds of searching
 
-_compiling: list[None] = []  # an item for each kernel that a thread waits for
+_compiling: list[Callable[[], None]] = []  # a way to end each thread's wait for a kernel
+_abandoned = False
 
 
 class Interrupted(KeyboardInterrupt):
@@ -31,12 +32,23 @@ class Interrupted(KeyboardInterrupt):
 
 
 @contextlib.contextmanager
-def compiling() -> Iterator[None]:
-    _compiling.append(None)
+def compiling(cancel: Callable[[], None]) -> Iterator[None]:
+    """Mark a wait for the compiler, in any thread. If the run is given up, ``cancel`` ends it."""
+    _compiling.append(cancel)
     try:
+        if _abandoned:
+            raise KeyboardInterrupt
         yield
     finally:
-        _compiling.pop()
+        _compiling.remove(cancel)
+
+
+def _abandon() -> NoReturn:
+    global _abandoned
+    _abandoned = True
+    for cancel in list(_compiling):
+        cancel()
+    raise KeyboardInterrupt
 
 
 @contextlib.contextmanager
@@ -48,6 +60,7 @@ def interruptible(budget: Budget) -> Iterator[None]:
 
     A program that handles or ignores the signal itself is left alone.
     """
+    global _abandoned
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
@@ -61,14 +74,15 @@ def interruptible(budget: Budget) -> Iterator[None]:
             first_time = time.monotonic()
             budget.interrupt()
             if _compiling and clock() - begin < _WORTH_KEEPING:
-                raise KeyboardInterrupt
+                _abandon()
             if _compiling:
                 say("dendropy-hybrid: stopping once compiled; a second Ctrl-C drops the result")
         elif time.monotonic() - first_time > _ECHO_SECONDS:
-            raise KeyboardInterrupt
+            _abandon()
 
     signal.signal(signal.SIGINT, handle)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        _abandoned = False

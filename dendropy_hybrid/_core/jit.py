@@ -162,7 +162,7 @@ class Kernel(Source):
     def _compile(self, kind: Group) -> Entry:
         from dendropy_hybrid._core.kernels import helper
 
-        with interrupt.compiling():
+        with interrupt.compiling(helper.cancel):
             notices.compiling(self, KERNELS)
             entry = helper.build(self, kind)
         if not self.needs_compiler:

@@ -228,6 +228,11 @@ def test_compile_leaves_nothing_to_compile():
             dh.rspr_distance(*trees)
             dh.hybridize(*trees, method="nonbinary-cyclekiller")
             result.network.draw(), result.draw_tanglegram()
+        for count, missing in (1, 0), (2, 10), (3, 0), (5, 20), (70, 0):
+            trees = dh.simulate(15, reticulations=4, trees=count, missing=missing, seed=7)
+            result = dh.hybridization_network(trees, time_limit=1)
+            assert dh.verify(result.enewick, *trees)
+            result.network.draw()
     """
     run = subprocess.run(
         [sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True

@@ -6,10 +6,11 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from processes import COMMAND, running
+from processes import COMMAND, running, wait_until
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core import interrupt, jit
@@ -260,12 +261,30 @@ def test_ctrl_c_ends_a_run_that_waits_for_the_compiler(tmp_path):
     assert not list(tmp_path.rglob("*ascend*"))
 
 
+def test_ctrl_c_also_ends_the_waits_of_other_threads(way):
+    count, before = counter(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    with (
+        pytest.raises(KeyboardInterrupt),
+        interrupt.interruptible(Budget()),
+        ThreadPoolExecutor(2) as threads,
+    ):
+        helper._end_all()  # so that starting another takes a while
+        helper._idle.clear()
+        calls = [threads.submit(count, np.zeros(10**6), 1) for _ in range(2)]
+        wait_until(lambda: helper._running)
+        signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+    assert [type(call.exception()) for call in calls] == [KeyboardInterrupt] * 2
+    count(cells := np.zeros(10**6), 1)
+    assert cells[0] == 1
+
+
 @pytest.mark.parametrize("searched", [False, True])
 def test_ctrl_c_waits_for_the_compiler_only_to_keep_a_result(searched, monkeypatch, capsys):
     monkeypatch.setattr(interrupt, "_WORTH_KEEPING", 0 if searched else np.inf)
     before, budget, stopped = signal.signal(signal.SIGINT, signal.default_int_handler), Budget(), 0
     try:
-        with interrupt.interruptible(budget), interrupt.compiling():
+        with interrupt.interruptible(budget), interrupt.compiling(list):
             signal.raise_signal(signal.SIGINT)
     except KeyboardInterrupt:
         stopped = 1

@@ -1,10 +1,14 @@
-"""A standard error that fails costs only the messages."""
+"""The process as a whole: streams that fail, and the packages that it finds."""
 
 import os
 import subprocess
+import zipfile
+from importlib import metadata
 
 import pytest
 from processes import COMMAND
+
+from dendropy_hybrid._support import installed
 
 
 @pytest.fixture(params=["closed pipe", "full disk"])
@@ -45,3 +49,15 @@ def test_a_failing_standard_output_does_not_pass_for_an_answer(run, command):
     assert run(
         command, *["pair.nwk"] * (1 + (command == "batch")), stdout=run.failing
     ).returncode in (2, 141)
+
+
+def test_entry_points_are_those_that_the_standard_library_finds(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "packed.zip", "w") as packed:
+        packed.writestr("packed-1.dist-info/METADATA", "Name: packed\n")
+        packed.writestr("packed-1.dist-info/entry_points.txt", "[zipped]\na = b\n")
+    (tmp_path / "plain-1.dist-info").mkdir()
+    (tmp_path / "plain-1.dist-info" / "entry_points.txt").write_text(" [listed]\r\nc = d\n")
+    for place, group in (tmp_path, "listed"), (tmp_path / "packed.zip", "zipped"):
+        monkeypatch.syspath_prepend(place)
+        assert installed.entry_points(group) == list(metadata.entry_points(group=group)) != []
+        assert installed.entry_points("absent") == []

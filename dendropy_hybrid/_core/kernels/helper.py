@@ -46,6 +46,7 @@ class _Helper:
             env=environment | {"OPENBLAS_NUM_THREADS": "1"},
         )
         self.timer = threading.Timer(0, self.end)
+        self.cancelled = False
         _running.add(self)
 
     def ask(self, request: bytes) -> Entry:
@@ -89,6 +90,8 @@ def build(source: Source, arguments: Group) -> Entry:
             entry = helper.ask(request)
         except BaseException:
             helper.end()
+            if helper.cancelled:
+                raise KeyboardInterrupt from None
             raise
         helper.rest()
         return entry
@@ -97,8 +100,17 @@ def build(source: Source, arguments: Group) -> Entry:
     return compiler.build(source, arguments)
 
 
+def cancel() -> None:
+    """Raise `KeyboardInterrupt` in each thread that waits for a helper. Safe in a handler."""
+    for helper in list(_running):
+        if helper not in _idle:
+            helper.cancelled = True
+            helper.process.kill()
+
+
 @atexit.register
 def _end_all() -> None:
+    cancel()
     for helper in list(_running):
         helper.end()
 

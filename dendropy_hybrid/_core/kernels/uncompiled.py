@@ -90,7 +90,7 @@ def _view(value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple.__new__(type(value), map(_view, value))
     if isinstance(value, np.uint64):
-        return _Word(value)
+        return _Word(value.item())
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -100,7 +100,7 @@ def _plain(result: Any) -> Any:
     if isinstance(result, _Table | _Records):
         return result.array
     if isinstance(result, _Word):
-        return int(result)
+        return result.real
     return np.asarray(result) if isinstance(result, memoryview) else result
 
 
@@ -160,11 +160,15 @@ class _Words(_Table):
 class _Word(int):
     """An unsigned 64-bit integer, which wraps."""
 
+    def __int__(self) -> int:
+        """As `int` stands in for ``np.int64``."""
+        return self.real - _WORDS * (self.real >= _WORDS // 2)
+
     def __invert__(self) -> _Word:
-        return _Word(_WORDS - 1 - int(self))
+        return _Word(_WORDS - 1 - self.real)
 
     def __neg__(self) -> _Word:
-        return _Word(-int(self) % _WORDS)
+        return _Word(-self.real % _WORDS)
 
 
 def _wrapping(name: str) -> Callable[[_Word, Any], Any]:
@@ -196,16 +200,17 @@ def _c_type(dtype: np.dtype[Any]) -> Any:
 def _cast(kind: Any) -> Callable[[Any], Any]:
     """A function that converts as ``kind`` does, and that also stands for it as a dtype."""
     dtype = np.dtype(kind)
+    if dtype == np.int64:
+        return int  # much the most common, so it has to be fast
     if dtype == np.uint64:
 
         def cast(value: Any) -> Any:
             return _Word(int(value) % _WORDS)
     elif dtype.kind in "iu":
         low, size = int(np.iinfo(dtype).min), 256**dtype.itemsize
-        high = low + size
 
         def cast(value: Any) -> Any:
-            return int(value) if low <= value < high else (int(value) - low) % size + low
+            return (int(value) - low) % size + low
     else:
 
         def cast(value: Any) -> Any:
