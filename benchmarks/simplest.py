@@ -2,14 +2,15 @@
 
     python benchmarks/simplest.py [--pairs FOLDER]... [--quick]
 
-A folder holds files with two Newick trees each. Times are CPU seconds of `hybridize`, the least of
-three turns, with the choice among optima and without it.
+A folder holds files with two Newick trees each. The cost is the CPU time of the choice among the
+optima, as a share of all the rest of `hybridize`, and of the solver's proof alone.
 """
 
 import argparse
 import os
 import random
 import time
+from collections import Counter
 from itertools import product
 from pathlib import Path
 from unittest import mock
@@ -17,6 +18,7 @@ from unittest import mock
 from speed_cases import published, simulated
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._api import pair_pipeline
 from dendropy_hybrid._core.generators import _random_tree, plain_newick
 from dendropy_hybrid._core.tree import ints, tidy
 
@@ -25,8 +27,7 @@ TAXA, GENES, SWAPS, SHARE = 30, 100, 4, 0.3
 
 
 def without_the_choice():
-    target = "dendropy_hybrid._api.pair_pipeline.simplest_forest"
-    return mock.patch(target, lambda first, second, component, *_: component)
+    return mock.patch.object(pair_pipeline, "simplest_forest", lambda _, __, given, *___: given)
 
 
 def kept(pair):
@@ -45,22 +46,29 @@ def fewest(name, pairs):
     print(f"| {name} | {len(pairs)} | {listed} | {reached} | {by_chance} |", flush=True)
 
 
-def seconds(pairs):
-    begin = time.process_time()
-    for pair in pairs:
-        dh.hybridize(*pair)
-    return time.process_time() - begin
-
-
 def cost(name, pairs):
-    seconds(pairs[:20])  # loads the kernels
-    turns = []
-    for _ in range(3):
-        with without_the_choice():
-            plain = seconds(pairs)
-        turns.append((seconds(pairs), plain))
-    chosen, plain = map(min, zip(*turns, strict=True))
-    print(f"| {name} | {chosen:.3f} | {plain:.3f} | {chosen / plain - 1:.0%} |", flush=True)
+    spent = Counter()
+
+    def timed(function):
+        def run(*arguments):
+            begin = time.process_time()
+            result = function(*arguments)
+            spent[function.__name__] += time.process_time() - begin
+            return result
+
+        return run
+
+    for pair in pairs[:20]:  # loads the kernels
+        dh.hybridize(*pair)
+    steps = {
+        step: timed(getattr(pair_pipeline, step)) for step in ("run_method", "simplest_forest")
+    }
+    with mock.patch.multiple(pair_pipeline, **steps):
+        for pair in 3 * pairs:
+            timed(dh.hybridize)(*pair)
+    choice, proof = spent["simplest_forest"], spent["run_method"]
+    shares = f"{choice / (spent['hybridize'] - choice):.0%} | {choice / proof:.0%}"
+    print(f"| {name} | {choice / len(pairs) / 3 * 1000:.2f} | {shares} |", flush=True)
 
 
 def sibling(parent, vertex):
@@ -121,7 +129,7 @@ def main():
         for name, pairs in [*real, ("20 leaves, 6 moves", simulated([(20, 6)], 5 * seeds))]:
             fewest(name, pairs)
     if arguments.only in (None, "cost"):
-        print("\n| input | seconds | without the choice | more |\n|---|---|---|---|")
+        print("\n| input | ms a pair | of the rest | of the proof |\n|---|---|---|---|")
         hard = list(product((100, 200, 400, 500), (40, 60, 80, 100)))
         soft = list(product((20, 50, 100), (5, 10, 15, 20)))
         for name, pairs in [

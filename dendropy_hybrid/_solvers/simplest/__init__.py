@@ -45,9 +45,11 @@ def simplest_forest(
         simplify(
             piece.first, piece.second, guide, piece.slots.start, piece.hangs_from, slots, *work
         )
-    found = cut.join([slots.found[piece.slots.start : piece.slots.stop] for piece in cut.pieces])
+    leader = slots.leader
+    while ((higher := leader.take(leader)) != leader).any():
+        leader = higher
     try:
-        found = ordered(first, second, found)
+        found = ordered(first, second, leader.take(cut.slot))
     except ForestError as error:
         raise InternalError(f"the simplest forest is invalid: {error}") from error
     if found.max() != component.max():
@@ -58,11 +60,11 @@ def simplest_forest(
 def _slots(cut: Split, component: Ints, labels: Sequence[str]) -> Slots:
     """An optimal forest never parts the taxa of one slot, so any of them gives its component."""
     weight = np.zeros(cut.slot_count, np.int64)
-    given, found = np.zeros((2, cut.slot_count), np.int32)
+    given, leader = np.zeros((2, cut.slot_count), np.int32)
     given[cut.slot] = component
     by_name = sorted(range(len(labels)), key=labels.__getitem__, reverse=True)
     np.add.at(weight, cut.slot.take(by_name), np.arange(1 << SHIFT, (1 << SHIFT) + len(labels)))
-    return Slots(weight, given, found, np.zeros(len(labels), np.int64))
+    return Slots(weight, given, leader, np.zeros(len(labels), np.int64))
 
 
 def _guide(piece: Piece, given: Ints) -> Tree:

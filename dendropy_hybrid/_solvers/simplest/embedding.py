@@ -115,9 +115,9 @@ def cut(forest: Embedding, node: int) -> None:
     fork, other = wide(forest.up[node]), wide(forest.sibling[node])
     _add_weight(forest, fork, -forest.weight[node])
     forest.tally[SQUARES] += (forest.weight[node] >> SHIFT) ** 2
-    _lay(forest, node, wide(FREE))
+    _lay(forest, node, FREE)
     if forest.up[fork] == TOP:
-        _lay(forest, other, wide(FREE))
+        _lay(forest, other, FREE)
     _lay(forest, fork, other)
     _replace(forest, fork, other)
     forest.up[node], forest.up[fork] = TOP, SPARE

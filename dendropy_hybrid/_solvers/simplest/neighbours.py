@@ -77,7 +77,7 @@ def gather(forest: Embedding, sets: Sets, row: int, side: int, node: int, user: 
                 found, w = FREE if w == came_from else found, wide(forest.start[w])
             while found >= 0 and not has(sets, row, found):  # up through the nodes at this fork
                 above = wide(forest.up[found])
-                _add(sets, row, found, v if fork == v or above == TOP else wide(NOWHERE))
+                _add(sets, row, found, v if fork == v or above == TOP else NOWHERE)
                 if above != TOP and forest.image[side, above] == fork:
                     found = above
             w -= 1
@@ -90,7 +90,7 @@ def gather(forest: Embedding, sets: Sets, row: int, side: int, node: int, user: 
 def lies_above_itself(forest: Embedding, sets: Sets, top: int) -> bool:
     """Whether the hosts of this component, and theirs in turn, lead back to it."""
     row, done = wide(_ABOVE), 0
-    _begin(sets, row, top, wide(NOWHERE))
+    _begin(sets, row, top, NOWHERE)
     while done < sets.size[row]:
         for side in range(2):
             node = host(forest, side, wide(sets.member[row, done]))
@@ -99,6 +99,6 @@ def lies_above_itself(forest: Embedding, sets: Sets, top: int) -> bool:
                 if node == top:
                     return True
                 if not has(sets, row, node):
-                    _add(sets, row, node, wide(NOWHERE))
+                    _add(sets, row, node, NOWHERE)
         done += 1
     return False

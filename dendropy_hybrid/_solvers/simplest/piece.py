@@ -26,7 +26,7 @@ class Slots(NamedTuple):
 
     weight: Longs  # of the taxa that go wherever this slot goes
     given: Ints  # the number of the given component that holds them
-    found: Ints  # the slot's new component within its piece, 0 for the root's
+    leader: Ints  # a slot of its new component: the one that holds the piece, if it is the top one
     total: Longs  # for each given component, its weight in the piece at hand
 
 
@@ -59,13 +59,17 @@ def simplify(
     _assemble(forest, guide, slots.given[begin:], slots.total, sets.member[0], sets.member[1])
     _join_tops(forest, rho, top_of(forest, highest))
     search(forest, sets, log, rho)
-    root = wide(forest.up[rho])
+    root, leader = forest.up[rho], forest.sibling  # whose own job is done
+    for node in range(2 * rho + 2):
+        leader[node] = hangs_from if node == root else -1
     slots.given[hangs_from] = slots.given[begin + highest]
     slots.weight[hangs_from] += forest.weight[root]
     for t in range(rho):
         slots.total[slots.given[begin + t]] = 0
         top, node = top_of(forest, t), t
-        slots.found[begin + t] = 0 if top == root else top + 1
+        if leader[top] < 0:
+            leader[top] = begin + t
+        slots.leader[begin + t] = leader[top]
         while node != top:  # so that the next leaf need not climb so far
             above = wide(forest.up[node])
             forest.up[node], node = top, above
@@ -113,8 +117,8 @@ def _assemble(
 
 @subroutine
 def _join_tops(forest: Embedding, top: int, other: int) -> None:
-    first = _common_ancestor(forest, wide(0), top, other)
-    join(forest, top, other, first, _common_ancestor(forest, wide(1), top, other))
+    first = _common_ancestor(forest, 0, top, other)
+    join(forest, top, other, first, _common_ancestor(forest, 1, top, other))
 
 
 @subroutine

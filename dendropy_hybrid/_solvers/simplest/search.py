@@ -35,7 +35,7 @@ _NODE, _OTHER, _FIRST, _SECOND, LOG_COLUMNS = range(5)
 # Work is counted in steps along edges, never by the clock. A piece's patience grows with its taxa
 # and its first few reticulations, up to a ceiling that keeps the search cheaper than the proof.
 _PATIENCE, _RETICULATIONS_COUNTED = 150, 4
-_CEILING, _CEILING_PER_TAXON = 15_000, 30
+_CEILING, _CEILING_PER_TAXON = 12_000, 30
 _LEAST_FOR_TIES = 600
 
 
@@ -49,7 +49,7 @@ def search(forest: Embedding, sets: Sets, log: Longs, rho: int) -> None:
     tally = forest.tally
     tally[RANDOM], tally[WORK] = 1, 0
     reticulations = min(tally[SPARES] - 1, _RETICULATIONS_COUNTED)
-    ceiling = _CEILING + _CEILING_PER_TAXON * rho
+    ceiling = max(_CEILING, _CEILING_PER_TAXON * rho)
     patience = min(_PATIENCE * rho * reticulations, ceiling)
     end, node, strict = patience, wide(0), False
     while tally[WORK] < end:
@@ -111,7 +111,7 @@ def _join_nearby(forest: Embedding, sets: Sets, log: Longs, moves: int, most: in
     other = log[last, _OTHER]
     alone = forest.up[other] == TOP
     for side in range(2):
-        gather(forest, sets, NEARBY + side, side, other, wide(FREE) if alone else other)
+        gather(forest, sets, NEARBY + side, side, other, FREE if alone else other)
     in_first = sets.size[NEARBY]
     size = in_first + sets.size[NEARBY + 1]
     at = _random(forest, size)
@@ -137,14 +137,14 @@ def _obstacle(forest: Embedding, top: int) -> int:
     The lower place rises if its sibling is cut. If the other place lies beneath that sibling,
     and now and then for a change, the lower place's own edge is cut instead.
     """
-    side = _random(forest, wide(2))
+    side = _random(forest, 2)
     near, far = host(forest, side, top), host(forest, 1 - side, top)
     if near == FREE or far == FREE:
         return max(near, far)
-    if holds(forest, side, wide(forest.image[side, near]), far):
+    if holds(forest, side, forest.image[side, near], far):
         near, far, side = far, near, 1 - side
     other = wide(forest.sibling[near])
-    if holds(forest, side, wide(forest.image[side, other]), far) or not _random(forest, wide(4)):
+    if holds(forest, side, forest.image[side, other], far) or not _random(forest, 4):
         return near
     return other
 
@@ -153,11 +153,11 @@ def _obstacle(forest: Embedding, top: int) -> int:
 def _joined(forest: Embedding, sets: Sets, log: Longs, moves: int, top: int) -> bool:
     """Join ``top`` to a node that it meets in both trees, unless that only mends a logged cut."""
     for side in range(2):
-        gather(forest, sets, side, side, top, wide(FREE))
+        gather(forest, sets, side, side, top, FREE)
     for i in range(1, sets.size[0]):
         other = wide(sets.member[0, i])
         first, second = wide(sets.meeting[0, other]), wide(sets.meeting[1, other])
-        barred = not has(sets, wide(1), other) or first == NOWHERE or second == NOWHERE
+        barred = not has(sets, 1, other) or first == NOWHERE or second == NOWHERE
         for move in range(0 if barred else moves):
             a, b = log[move, _NODE], log[move, _OTHER]
             same = min(a, b) == min(top, other) and max(a, b) == max(top, other)
