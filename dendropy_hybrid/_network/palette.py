@@ -25,6 +25,7 @@ _TYPE = {
 }
 _MORE = (INK, "#7b3294", "#a6b91e", "#8c510a", "#e7298a", "#17becf")  # for further traced trees
 _SUPPORT = ("#9cc7e4", "#6aaed6", "#2b7bba", "#08599c")
+_PALE_DISC = "#b3d5ec"
 
 
 def colours(graph: Graph) -> list[str]:
@@ -81,12 +82,17 @@ def for_type(colour: str) -> str:
 
 
 def for_type_on(colour: str) -> str:
-    return INK if colour in ("#e69f00", "#56b4e9", *_SUPPORT[:2]) else "white"
+    return INK if colour in ("#e69f00", "#56b4e9", _PALE_DISC) else "white"
 
 
 def support_colour(strength: float) -> str:
     """From pale at 0 to deep at 1."""
     return _SUPPORT[min(int(strength**0.7 * len(_SUPPORT)), len(_SUPPORT) - 1)]
+
+
+def disc_colour(shade: str) -> str:
+    """For the head of an edge in this `support_colour`, so that its number can be read."""
+    return _PALE_DISC if shade in _SUPPORT[:2] else shade
 
 
 def tree_colours(count: int) -> list[str]:

@@ -20,6 +20,7 @@ from dendropy_hybrid._network.drawing.sheet import BADGE, Places, Point, Sheet, 
 WIDTH, HEAD, WING = 0.9, 4.5, 1.7
 CLEARANCE = 2  # from a line
 MOST_CELLS, MOST_ROUTED = 8_000_000, 300  # beyond these, every arrow has the same shape
+MOST_DENSE, MOST_WITH_MORE = 1000, 100
 
 LENGTH_COST, BEND_COST = 0.3, 7.0  # of a point and of a radian, in points along a line
 SOLID = 5  # the ink of a badge, of an arrow's head and of the margins
@@ -27,6 +28,8 @@ SOLID = 5  # the ink of a badge, of an arrow's head and of the margins
 # The angle at which a curve leaves, that at which it arrives, and how far it holds to each.
 _ANGLES = np.radians([-80, -55, -30, 30, 55, 80])
 _SHAPES = np.array(list(product(_ANGLES, _ANGLES, (0.2, 0.35, 0.5), (0.2, 0.4))))
+_STEEPER = np.radians([-100, -85, -70, -50, -30, 30, 50, 70, 85, 100])
+_MORE_SHAPES = np.array(list(product(_STEEPER[1:-1], _STEEPER, (0.12, 0.3, 0.5), (0.12, 0.35))))
 
 
 class Arrow(NamedTuple):
@@ -56,30 +59,43 @@ def route(
     arrows: Sequence[Arrow],
     branches: Sequence[Path],
     badges: Sequence[Point],
-    most: int = MOST_ROUTED,
+    dense: bool = False,
 ) -> tuple[dict[int, Places], Ink | None]:
-    """The four points of each arrow's curve, and all the ink, unless there is too much of it."""
+    """The four points of each arrow's curve, and all the ink, unless there is too much of it.
+
+    In a ``dense`` figure an arrow tries more shapes, and pays more for badges and branches.
+    """
     ends = [sheet.places([arrow.tail, arrow.head]) for arrow in arrows]
     corners = sheet.places([branch.vertices for branch in branches]).reshape(-1, 3)
     size = int(corners.real.max()) + 2, int(corners.imag.max() + 2 * sheet.pitch)
     ink = None
-    if 0 < len(arrows) <= most and size[0] * size[1] <= MOST_CELLS:
+    if (
+        0 < len(arrows) <= (MOST_DENSE if dense else MOST_ROUTED)
+        and size[0] * size[1] <= MOST_CELLS
+    ):
         ink = Ink(size, sheet.pitch)
         for corner in corners:
-            ink.box(corner[0], corner[1], CLEARANCE, 1)
-            ink.box(corner[1], corner[2], CLEARANCE, 1)
+            ink.box(corner[0], corner[1], CLEARANCE, 1 + dense)
+            ink.box(corner[1], corner[2], CLEARANCE, 1 + dense)
         for centre in sheet.places(badges):
-            ink.box(centre, centre, BADGE / 2, SOLID)
+            ink.box(centre, centre, BADGE / 2 + dense, SOLID * (3 if dense else 1))
         for tail, _ in ends:
             ink.box(tail, tail, CLEARANCE + 1, SOLID)
 
     curves = {}
-    tried = _SHAPES if len(arrows) <= MOST_ROUTED else _SHAPES[::5]
-    # Short arrows have the least choice, so they go first.
-    for i in sorted(range(len(arrows)), key=lambda i: abs(ends[i][1] - ends[i][0])):
+    tried = _SHAPES
+    if dense:
+        tried = _MORE_SHAPES if len(arrows) <= MOST_WITH_MORE else _SHAPES
+        tried = tried if len(arrows) <= MOST_ROUTED else tried[::5]
+    # Wide arrows matter most, and short ones have the least choice, so they go first.
+    for i in sorted(
+        range(len(arrows)), key=lambda i: (-arrows[i].width, abs(ends[i][1] - ends[i][0]))
+    ):
         arrow, (tail, head) = arrows[i], ends[i]
         steep = np.copysign(1, (head - tail).imag)
         shapes = tried if ink else np.array([(1.2 * steep, 0.7 * steep, 0.35, 0.2)])
+        if dense and abs((head - tail).imag) > 2 * sheet.pitch:  # it does not set out the wrong way
+            shapes = shapes[shapes[:, 0] * steep > 0]
         controls = _controls(
             tail, head, (BADGE / 2 + 1 + arrow.head_length) * arrow.pointed, shapes
         )

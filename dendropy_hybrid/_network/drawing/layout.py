@@ -6,6 +6,7 @@ leave has a row of its own, as a taxon has, so that no two vertices can meet.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,12 +18,13 @@ from dendropy_hybrid._network.graph import Graph
 
 # Lengths in points.
 STEP = 6.5  # the shortest branch
+TIP = 3.0  # more for a taxon's, to keep arrows from the names
 ARROW_STEP = 14.0  # the least that an arrow advances
 
-SLACK = 1.1  # any further room stretches all edges alike
-ARROW_PULL = 3.0  # of an arrow on its ends, where a branch has 1
-SLANT = 0.3  # an arrow would like to advance this much for each point that it rises or falls
-SWEEPS, MOST_WORK = 150, 400_000  # vertices moved
+SLACK = 1.15  # any further room stretches all edges alike
+BRANCH_PULL, PUSH = 0.1, 4.0  # where an arrow pulls with its weight
+SLANT = 0.25  # an arrow would like to advance this much for each point that it rises or falls
+SWEEPS, MOST_WORK = 200, 400_000  # vertices moved
 
 
 class Layout:
@@ -41,6 +43,7 @@ class Layout:
 
         disc = BADGE / 2 * (graph.tag > 0)
         least = np.where(is_stub, ARROW_STEP, step + disc) + disc[graph.parent]
+        least[graph.taxon >= 0] += TIP
         least[list(tips)] += list(tips.values())
         self.least: list[float] = least.tolist()
         self.height = [0.0] * (len(parent) + 1)
@@ -51,15 +54,20 @@ class Layout:
             )
         self.least_width = max(self.height[len(parent) - 1], STEP)
 
-    def places(self, width: float, pitch: float) -> tuple[Floats, Floats]:
-        """Points from the root, and rows. A stub stands at its reticulation."""
+    def places(self, width: float, pitch: float, weight: Floats) -> tuple[Floats, Floats]:
+        """Points from the root, and rows. A stub stands at its reticulation.
+
+        The ``weight`` of a stub, about 1, says how much a short, clear arrow matters there.
+        """
         total = float(np.clip(width, self.least_width, SLACK * self.least_width))
         graph, x = self.graph, total - np.array(self.height[:-1])
         x[-1] = 0
-        x = self._relaxed(x, np.zeros(len(x)))
-        y = network_rows(graph.parent, np.where(self.has_row, 0, -1), self.head, self.upward, x)
-        y = self._straightened(y)
-        x = self._relaxed(x, SLANT * pitch * total / width * abs(y[self.head] - y[graph.parent]))
+        pull = np.where(graph.tag < 0, weight, BRANCH_PULL)
+        x = self._relaxed(x, pull, np.array(self.least))
+        shown = np.where(self.has_row, 0, -1)
+        y = self._straightened(network_rows(graph.parent, shown, self.head, self.upward, x, weight))
+        slant = SLANT * pitch * total / width * abs(y[self.head] - y[graph.parent])
+        x = self._relaxed(x, pull, np.maximum(self.least, slant * (graph.tag < 0) / 2))
         return x[self.head] * width / total, y[self.head]
 
     def _straightened(self, y: Floats) -> Floats:
@@ -70,29 +78,31 @@ class Layout:
                 rows[v] = (min(own) + max(own)) / 2
         return np.array(rows)
 
-    def _relaxed(self, start: Floats, slant: Floats) -> Floats:
-        """Let the edges pull like springs, while none gets shorter than its least length.
+    def _relaxed(self, start: Floats, pull: Floats, easy: Floats) -> Floats:
+        """Lower the sum of ``pull * length + PUSH * easy ** 2 / length`` over the edges.
 
-        The root and the taxa stay. Arrows pull hardest, so that they come out short.
+        So arrows come out short, and the branches share the room. Each vertex but the root and the
+        taxa takes a step of Newton's method in turn, and no edge gets less than its least length.
         """
-        graph, x = self.graph, start.tolist()
-        is_stub = graph.tag < 0
-        pull = np.where(is_stub, ARROW_PULL, np.where(graph.taxon >= 0, 0.3, 1.0)).tolist()
-        rest = (self.least + slant * is_stub).tolist()
-        above: list[list[tuple[int, int]]] = [[] for _ in x]  # the other end, and the edge
-        below: list[list[tuple[int, int]]] = [[] for _ in x]
-        for edge, (tail, head) in enumerate(
-            zip(graph.parent[:-1].tolist(), self.head.tolist(), strict=False)
-        ):
-            above[head].append((tail, edge))
-            below[tail].append((head, edge))
-        free = [v for v in self.upward.tolist() if above[v] and below[v]]
+        x, least = start.tolist(), self.least
+        # For each vertex: the other end of an edge, 1 if that is above or else -1, and the edge.
+        edges: list[list[tuple[int, int, int]]] = [[] for _ in x]
+        for edge, tail in enumerate(self.graph.parent[:-1].tolist()):
+            edges[self.head[edge]].append((tail, 1, edge))
+            edges[tail].append((int(self.head[edge]), -1, edge))
+        free = [v for v in self.upward[:-1].tolist() if len(edges[v]) > 1]
+        pulls, pushes = pull.tolist(), (PUSH * easy**2).tolist()
         for _ in range(min(SWEEPS, 2 + MOST_WORK // len(x))):
             free.reverse()
             for v in free:
-                wishes = [(x[u] + rest[e], pull[e]) for u, e in above[v]]
-                wishes += [(x[u] - rest[e], pull[e]) for u, e in below[v]]
-                wish = sum(at * force for at, force in wishes) / sum(force for _, force in wishes)
-                earliest = max(x[u] + self.least[e] for u, e in above[v])
-                x[v] = min(max(wish, earliest), *(x[u] - self.least[e] for u, e in below[v]))
+                slope, bend, low, high = 0.0, 0.0, -math.inf, math.inf
+                for u, side, edge in edges[v]:
+                    length = side * (x[v] - x[u])
+                    slope += side * (pulls[edge] - pushes[edge] / length**2)
+                    bend += 2 * pushes[edge] / length**3
+                    if side > 0:
+                        low = max(low, x[u] + max(least[edge], length / 2))
+                    else:
+                        high = min(high, x[u] - max(least[edge], length / 2))
+                x[v] = min(max(x[v] - 1.5 * slope / bend, low), high)
         return np.array(x)

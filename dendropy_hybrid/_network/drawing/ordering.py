@@ -84,8 +84,14 @@ class Ordering:
         self.key = best
 
 
-def network_rows(parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats) -> Floats:
-    """The row of each vertex of a network, given its column ``x``. A stub gets its head's."""
+def network_rows(
+    parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats, weight: Floats | None = None
+) -> Floats:
+    """The row of each vertex of a network, given its column ``x``. A stub gets its head's.
+
+    The length and the crossings of an arc count as much as its ``weight``, by default 1.
+    """
+    weights = np.ones(len(parent)) if weight is None else weight
     tree = Ordering(parent, taxon >= 0)
     arcs = ints(upward[tree.width[upward] == 0])  # the edges with no taxon beneath, as written
     tails, heads = parent[arcs], head[arcs]
@@ -97,7 +103,7 @@ def network_rows(parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats)
 
     def length() -> float:
         y = rows()
-        return float(np.abs(y[tails] - y[heads]).sum())
+        return float((weights[arcs] * np.abs(y[tails] - y[heads])).sum())
 
     if len(arcs):
         best = length(), tree.key
@@ -107,7 +113,9 @@ def network_rows(parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats)
             tree.pull(ends, 0.4 * y[ends] + 0.6 * y[others])
             best = min(best, (length(), tree.key), key=lambda tried: tried[0])
         tree.key = best[1]
-        tree.anneal(lambda: _arc_cost(parent, head, arcs, x, rows()), 3 * len(arcs) * len(parent))
+        tree.anneal(
+            lambda: _arc_cost(parent, head, arcs, weights, x, rows()), 3 * len(arcs) * len(parent)
+        )
     return rows()
 
 
@@ -164,7 +172,7 @@ def _place_aside(parent: Ints, head: Ints, width: Ints, arcs: Ints, y: Floats) -
 
 
 @kernel
-def _arc_cost(parent: Ints, head: Ints, arcs: Ints, x: Floats, y: Floats) -> float:
+def _arc_cost(parent: Ints, head: Ints, arcs: Ints, weight: Floats, x: Floats, y: Floats) -> float:
     """Crossings of the arcs, taken as straight, with the branches and with each other."""
     cost = 0.0
     is_arc = np.zeros(len(parent), np.bool_)
@@ -172,16 +180,16 @@ def _arc_cost(parent: Ints, head: Ints, arcs: Ints, x: Floats, y: Floats) -> flo
         is_arc[a] = True
     for a in arcs:
         arc = x[parent[a]], y[parent[a]], x[head[a]], y[a]
-        cost += LENGTH_COST * abs(arc[3] - arc[1])
+        cost += weight[a] * LENGTH_COST * abs(arc[3] - arc[1])
         for v in range(len(parent) - 1):
             left, right = x[parent[v]], x[head[v]]
             if right < arc[0] or left > arc[2]:
                 continue
             if is_arc[v]:
-                cost += 0.5 * _cross(arc, (left, y[parent[v]], right, y[v]))
+                cost += weight[a] * 0.5 * _cross(arc, (left, y[parent[v]], right, y[v]))
             else:
-                cost += _cross(arc, (left, y[v], right, y[v]))
-                cost += _cross(arc, (left, y[parent[v]], left, y[v]))
+                cost += weight[a] * _cross(arc, (left, y[v], right, y[v]))
+                cost += weight[a] * _cross(arc, (left, y[parent[v]], left, y[v]))
     return cost
 
 

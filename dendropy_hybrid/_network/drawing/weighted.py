@@ -20,6 +20,7 @@ from dendropy_hybrid._network.drawing.layout import STEP, Layout
 from dendropy_hybrid._network.drawing.legend import Entry, Legend
 from dendropy_hybrid._network.drawing.sheet import (
     BADGE,
+    LEAST_SCALE,
     MARGIN,
     PAGE,
     PITCH,
@@ -32,7 +33,13 @@ from dendropy_hybrid._network.drawing.sheet import (
     text_width,
 )
 from dendropy_hybrid._network.graph import Graph
-from dendropy_hybrid._network.palette import INK, UNSHARED, for_type, support_colour, tree_colours
+from dendropy_hybrid._network.palette import (
+    INK,
+    UNSHARED,
+    disc_colour,
+    support_colour,
+    tree_colours,
+)
 from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._support.words import counted
 
@@ -41,13 +48,13 @@ STEM, GAP = 8.0, 4.0
 WIDEST = 3000.0
 BRANCH = 1.1
 THINNEST, THICKEST = 0.45, 3.4  # of a minor edge
-STRAND, BAND = 1.3, 8.0  # of one traced tree, and at most of all
+STRAND, BAND = 1.3, 7.0  # of one traced tree, and at most of all
 MARK = 18.0  # in the legend
 
-FEWEST_FOR_THICKEST = 4  # trees
-MOST_ROUTED = 1000
+FEWEST_FOR_THICKEST, FEWEST_FOR_DEEPEST = 6, 4  # trees
 LONGEST_NAME = 40  # characters, of a tree
 
+CLEARED = {"boxstyle": "square,pad=0", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
 DASHES = 0, (2.2, 1.8)
 NO_TAXON = "#808080"
 BENEATH_TRACES = "#c4c4c4"
@@ -87,60 +94,64 @@ class _Picture:
         self.tips = {v: t in self.folds.grades for v, t in leaves.items() if sizes[t] > 1}
         self.strand = min(STRAND, BAND / max(len(trace), 1))
         self.band = self.strand * len(trace)
-        self.layout = Layout(graph, dict.fromkeys(self.tips, TRIANGLE), STEP + 0.7 * self.band)
+        self.layout = Layout(graph, dict.fromkeys(self.tips, TRIANGLE), STEP + 0.5 * self.band)
         self.trees: list[int] = [0, *choices.minor.sum(axis=1).tolist()]  # by reticulation
-        self.most = max(FEWEST_FOR_THICKEST, *self.trees)
+        self.most = max(FEWEST_FOR_DEEPEST, *self.trees)
         self.trace_colours = tree_colours(len(trace))
 
     def strength(self, trees: int) -> float:
         return trees / self.most
 
     def width(self, trees: int) -> float:
-        return THINNEST + (THICKEST - THINNEST) * self.strength(trees)
+        return THINNEST + (THICKEST - THINNEST) * trees / max(self.most, FEWEST_FOR_THICKEST)
 
     def shade(self, trees: int) -> str:
         return BENEATH_TRACES if self.trace else support_colour(self.strength(trees))
 
     def disc(self, trees: int) -> str:
-        return "#555555" if self.trace else self.shade(trees)
+        return "#555555" if self.trace else disc_colour(self.shade(trees))
 
     def lay_out(self, ax: Axes | None, entries: Sequence[Entry]) -> None:
         layout, arrows = self.layout, int(np.count_nonzero(self.graph.tag < 0))
         beside = STEM + GAP + max(map(text_width, self.names.values()))
+        # Arrows need room between the rows and along them, as far as the page has it.
+        roomy = PITCH * (1 + min(1.5, 0.9 * arrows / layout.rows)) + self.band
         ample = min(20 * layout.rows, 170 + 3 * layout.rows) + 6.0 * arrows
-        ample = min(max(ample, 1.25 * layout.least_width), PAGE[0] - 2 * MARGIN - beside)
+        height = layout.rows * max(PITCH, self.band + 4.5)
+        shrink = max(1, (1.1 * layout.least_width + beside) / PAGE[0], height / PAGE[1])
+        shrink = min(shrink, max(1 / LEAST_SCALE, height / PAGE[1]), 2 / LEAST_SCALE)
+        ample = min(max(ample, 1.25 * layout.least_width), shrink * PAGE[0] - 2 * MARGIN - beside)
         wanted = min(max(layout.least_width, ample if ax is None else 0), WIDEST)
-        # Arrows need room between the rows, as far as the page has it.
-        roomy = PITCH * (1 + min(1.0, 0.9 * arrows / layout.rows))
-        pitch = max(PITCH, self.band + 6, min(roomy + self.band, 0.85 * PAGE[1] / layout.rows))
+        pitch = max(height, min(roomy * layout.rows, 0.85 * shrink * PAGE[1])) / layout.rows
         legend = Legend(entries, wanted + beside)
         self.sheet = sheet = Sheet(ax, layout.rows, legend.width, False, pitch, legend.height)
         legend.draw(sheet, layout.rows - 0.5)
         beside = STEM + GAP + (beside - STEM - GAP) * sheet.stride
-        x, y = layout.places(max(sheet.width - beside, wanted / 4), sheet.pitch)
+        weight = 0.5 + 1.5 * np.array(self.trees)[abs(self.graph.tag)] / self.most
+        x, y = layout.places(max(sheet.width - beside, wanted / 4), sheet.pitch, weight)
         self.at = np.append(STEM + x, 0) + 1j * sheet.pitch * np.append(y, y[-1])
 
-    def points(self, places: Places) -> list[Point]:
-        return self.sheet.points(places)
-
-    def elbows(self, edges: Indices, shift: complex = 0) -> list[Path]:
-        tails, heads = (self.points(self.at[v] + shift) for v in (self.graph.parent[edges], edges))
-        return list(map(elbow, tails, heads))
+    def elbows(self, edges: Indices, at: Places) -> list[Path]:
+        return list(
+            map(
+                elbow, self.sheet.points(at[self.graph.parent[edges]]), self.sheet.points(at[edges])
+            )
+        )
 
     def draw_branches(self) -> None:
-        sheet, place = self.sheet, self.points(self.at)
+        sheet, place = self.sheet, self.sheet.points(self.at)
         real = np.array(self.layout.leads_to_taxon)
-        bare = self.elbows(np.flatnonzero(~real & (self.graph.tag >= 0)))
+        bare = self.elbows(np.flatnonzero(~real & (self.graph.tag >= 0)), self.at)
         shade = BENEATH_TRACES if self.trace else NO_TAXON
         sheet.lines(bare, [shade], 0.9, linestyles=[DASHES], zorder=1.9)
         shade = BENEATH_TRACES if self.trace else INK
-        sheet.lines(self.elbows(np.flatnonzero(real)), [shade], BRANCH)
+        sheet.lines(self.elbows(np.flatnonzero(real), self.at), [shade], BRANCH)
         shade = UNSHARED if self.trace else INK
         sheet.triangles([(place[v], shade, grade) for v, grade in self.tips.items()], TRIANGLE)
         sheet.labels([((place[v][0] + GAP, place[v][1]), n, INK) for v, n in self.names.items()])
 
     def draw_minor_edges(self) -> None:
-        sheet, place = self.sheet, self.points(self.at)
+        sheet, place = self.sheet, self.sheet.points(self.at)
         parent, tag = self.graph.parent.tolist(), self.graph.tag.tolist()
         # The weakest come first, and so lie underneath.
         stubs = sorted((v for v, h in enumerate(tag) if h < 0), key=lambda v: self.trees[-tag[v]])
@@ -150,12 +161,16 @@ class _Picture:
             for v, count in zip(stubs, trees, strict=True)
         ]
         discs = [(place[v], h) for v, h in enumerate(tag) if h > 0]
-        branches = self.elbows(np.flatnonzero(self.graph.tag >= 0))
-        routed, ink = route(sheet, arrows, branches, [at for at, _ in discs], MOST_ROUTED)
+        branches = self.elbows(np.flatnonzero(self.graph.tag >= 0), self.at)
+        routed, ink = route(sheet, arrows, branches, [at for at, _ in discs], dense=True)
         self.curves = {stubs[i]: routed[i] for i in range(len(stubs))}
         draw_arrows(sheet, arrows, dict(sorted(routed.items())))
         tails = [a for a, v in zip(arrows, stubs, strict=True) if not tag[parent[v]]]
-        sheet.dots([a.tail for a in tails], [a.shade for a in tails], [a.width + 2 for a in tails])
+        sheet.dots(
+            [a.tail for a in tails],
+            [NO_TAXON if self.trace else a.shade for a in tails],
+            [a.width + 2.6 for a in tails],
+        )
         sheet.badges(discs, [self.disc(count) for count in self.trees])
         self.draw_counts(ink, dict(zip(stubs[::-1], trees[::-1], strict=True)))
 
@@ -165,35 +180,46 @@ class _Picture:
         if size < SMALLEST_TYPE:
             return
         corner = complex(self.at.real.max(), (self.layout.rows - 0.5) * sheet.pitch + MARGIN)
-        room = counts.Counts(ink, -1j * (sheet.pitch / 2 + MARGIN - 1), corner)
+        room = counts.Counts(ink, self.curves, -1j * (sheet.pitch / 2 + MARGIN - 1), corner)
         for centre in self.at[:-1][self.graph.tag > 0].tolist():
             room.reserve(centre, BADGE / 2 * (1 + 1j))
-        shade, missed = INK if self.trace else for_type(support_colour(1)), 0
+        shade, missed = INK if self.trace else support_colour(1), 0
         for stub, count in trees.items():
-            centre = room.place(self.curves[stub], max(self.width(count), self.band), str(count))
+            centre = room.place(stub, max(self.width(count), self.band), str(count))
             if centre is None:
                 missed += 1
                 continue
-            (place,) = self.points(np.array([centre]))
-            sheet.text(place, str(count), shade, "center", size=size, zorder=6, label="trees")
+            (place,) = self.sheet.points(np.array([centre]))
+            sheet.text(
+                place,
+                str(count),
+                shade,
+                "center",
+                size=size,
+                zorder=3.8,
+                label="trees",
+                bbox=CLEARED,
+            )
         if missed:
             edges = counted(missed, "minor edge", "minor edges")
             warnings.warn(f"the figure has no room for the number beside {edges}", stacklevel=5)
 
     def draw_traces(self) -> None:
-        """Each tree keeps to its own side of every edge, so the trees run in parallel."""
+        """Each tree keeps to its own side of every branch. On an arrow the trees close ranks."""
+        graph, minor = self.graph, self.choices.minor
+        used = np.array([edges_of_tree(graph, minor[:, t], self.rows_of(t)) for t in self.trace])
         for i, (tree, colour) in enumerate(zip(self.trace, self.trace_colours, strict=True)):
             aside = (i - (len(self.trace) - 1) / 2) * self.strand
-            used = edges_of_tree(self.graph, self.choices.minor[:, tree], self.rows_of(tree))
-            paths = self.elbows(np.flatnonzero(used & (self.graph.tag >= 0)), aside * (1 + 1j))
-            for stub in np.flatnonzero(used & (self.graph.tag < 0)).tolist():
+            at = self.at + aside * (1j + np.append(graph.taxon < 0, False))
+            paths = self.elbows(np.flatnonzero(used[i] & (graph.tag >= 0)), at)
+            for stub in np.flatnonzero(used[i] & (graph.tag < 0)).tolist():
                 points, normals = along(self.curves[stub], np.linspace(0, 1, 40))
-                line = points + aside * normals
-                line[0] = points[0] + aside * (1 + 1j)
-                paths.append(Path(self.points(np.append(line, self.at[stub]))))
-            self.sheet.lines(
-                paths, [colour], 0.85 * self.strand, zorder=3.5, label=f"tree{tree + 1}"
-            )
+                rank = used[:i, stub].sum() - (used[:, stub].sum() - 1) / 2
+                line = np.append(points + rank * self.strand * normals, self.at[stub])
+                line[0] = at[graph.parent[stub]]
+                paths.append(Path(self.sheet.points(line)))
+            width, label = 0.85 * self.strand, f"tree{tree + 1}"
+            self.sheet.lines(paths, [colour], width, zorder=3.5, label=label)
 
     def rows_of(self, tree: int) -> Flags:
         """For each taxon, whether it names a row in which the tree has any."""
@@ -219,16 +245,24 @@ class _Picture:
             shade = BENEATH_TRACES if self.trace else NO_TAXON
             mark = partial(_line, shade, 0.9, DASHES)
             entries.append(Entry("lineage that only minor edges leave", mark, MARK))
+        for is_grade in sorted(set(self.tips.values())):
+            mark = partial(_triangle, UNSHARED if self.trace else INK, is_grade)
+            entries.append(
+                Entry("folded side branches" if is_grade else "folded taxa", mark, TRIANGLE)
+            )
         if tags:
             entries.append(Entry("minor edge, with its number of trees:", begins_line=True))
             least, most = (pick(self.trees[h] for h in tags) for pick in (min, max))
             for count in sorted({least, (least + most) // 2, most}):
                 mark = partial(_sample, self.shade(count), self.width(count))
                 entries.append(Entry(str(count), mark, MARK))
-        for i, (tree, colour) in enumerate(zip(self.trace, self.trace_colours, strict=True)):
-            name = caption(self.choices.names, tree, 1) or f"tree {tree + 1}"
+        if self.trace:
+            entries.append(Entry("traced:", begins_line=True))
+        for tree, colour in zip(self.trace, self.trace_colours, strict=True):
+            name = caption(self.choices.names, tree, 1) or str(tree + 1)
+            name = f"tree {name}" if name.isdecimal() else name
             name = name if len(name) <= LONGEST_NAME else "…" + name[1 - LONGEST_NAME :]
-            entries.append(Entry(name, partial(_line, colour, 1.6, "solid"), MARK, i == 0))
+            entries.append(Entry(name, partial(_line, colour, 1.6, "solid"), MARK))
         if left_out:
             entries.append(Entry(str(left_out), begins_line=True))
             if self.trace:
@@ -240,6 +274,10 @@ class _Picture:
 def _line(shade: str, width: float, dashes: object, sheet: Sheet, at: Point) -> None:
     line = Path([at, (at[0] + MARK, at[1])])
     sheet.lines([line], [shade], width, linestyles=[dashes])
+
+
+def _triangle(shade: str, is_grade: bool, sheet: Sheet, at: Point) -> None:
+    sheet.triangles([((at[0] + TRIANGLE, at[1]), shade, is_grade)], TRIANGLE)
 
 
 def _sample(shade: str, width: float, sheet: Sheet, at: Point) -> None:
