@@ -48,7 +48,7 @@ class Counts:
         half = complex(DIGIT * len(text), HEIGHT) / 2
         points, normals = (a[:, None, None] for a in along(self.curves[key], _STOPS))
         normals = normals * np.array([1, -1])[:, None]
-        reach = abs(normals.real) * half.real + abs(normals.imag) * half.imag * 0.8 + width / 2
+        reach = abs(normals.real) * half.real + abs(normals.imag) * half.imag + width / 2
         centres = points + normals * (reach + _GAPS)
         cost = OFF_CENTRE_COST * abs(_STOPS - 0.5)[:, None, None] + GAP_COST * _GAPS
         cost = cost + np.zeros(centres.shape)

@@ -123,7 +123,10 @@ class _Picture:
         ample = min(max(ample, 1.25 * layout.least_width), shrink * PAGE[0] - 2 * MARGIN - beside)
         wanted = min(max(layout.least_width, ample if ax is None else 0), WIDEST)
         pitch = max(height, min(roomy * layout.rows, 0.85 * shrink * PAGE[1])) / layout.rows
-        legend = Legend(entries, wanted + beside)
+        room = 0.0
+        if ax is not None:  # its rows spread out by themselves
+            pitch, room = height / layout.rows, ax.bbox.width * 72 / ax.figure.dpi - 2 * MARGIN
+        legend = Legend(entries, max(wanted + beside, room))
         self.sheet = sheet = Sheet(ax, layout.rows, legend.width, False, pitch, legend.height)
         legend.draw(sheet, layout.rows - 0.5)
         beside = STEM + GAP + (beside - STEM - GAP) * sheet.stride
@@ -196,7 +199,7 @@ class _Picture:
                 shade,
                 "center",
                 size=size,
-                zorder=3.8,
+                zorder=3.2,
                 label="trees",
                 bbox=CLEARED,
             )
