@@ -123,7 +123,8 @@ def test_an_edge_that_led_only_to_weak_ones_goes_with_them(tmp_path):
     assert repr(simple) == "<Network taxa=6 reticulations=1 left_out=3>"
     assert dh.read_network(simple.enewick) == simple
     assert dh.verify(simple, "((a,(b,f)),e);", "((a,b),(e,f));")
-    assert not dh.verify(simple, "(((a,f),b),e);", "((a,b),(e,f));")
+    with pytest.warns(UserWarning, match="is simplified"):
+        assert not dh.verify(simple, "(((a,f),b),e);", "((a,b),(e,f));")
     simple.write(tmp_path / "simple.nex")
     assert support_events(dh.read_network(tmp_path / "simple.nex")) == support_events(simple)
 
