@@ -14,10 +14,11 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._core.tree import Flags, ints
 from dendropy_hybrid._io import Pick, RawTree, each_tree, picked, tree_names
-from dendropy_hybrid._network import network_of_choices, read_network, verdict
+from dendropy_hybrid._network import network_of_choices, read_network
 from dendropy_hybrid._network.assembly import assemble, from_choices
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.verify.verdict import Question, verdicts
 from dendropy_hybrid._plugins import find_network_method
 from dendropy_hybrid._plugins.builtin import Native
 from dendropy_hybrid._plugins.registry import Offer
@@ -157,16 +158,19 @@ def _from_plugin(
         budget if budget.interrupted else Budget(max(_LEAST_CHECK_SECONDS, budget.remaining()))
     )
     choices = []
-    for tree, written in zip(study.trees, study.written, strict=True):
-        found = verdict(network, tree, study.labels, checking)
+    question = Question(
+        study.trees, names, study.labels, ints(match_labels(network.taxa, study.labels))
+    )
+    answers = verdicts(network._graph, None, question, checking)
+    for found, written in zip(answers, study.written, strict=True):
         if found.displayed is None:
             raise HybridError(
                 f"time ran out before the network of {offer} was checked against "
                 f"{written.where}; raise --time-limit"
             )
-        if (parents := getattr(found, "parents", None)) is None:
+        if found.parents is None:
             raise wrong_answer(offer, f"it does not display {written.where}: {found.reason}")
-        choices.append(parents.tolist())
+        choices.append(found.parents.tolist())
     graph = network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon])
     graph, major, minor = from_choices(graph, choices, study.trees, taxa)
     # A network that gives up a common clade can in theory be smaller than any that keeps them.

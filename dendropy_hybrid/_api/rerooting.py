@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import on_common_taxa
+from dendropy_hybrid._io.notes import Note, warnings_of
 from dendropy_hybrid._prepare import Pair, Study
 from dendropy_hybrid._solvers.best_root import Search, Solver, best_root
 from dendropy_hybrid._support.words import counted
 
 _SHARE = 0.75  # of the time limit; the method has the rest
+_CUT_SHORT = {
+    False: "the search for the best root was cut short; raise --time-limit",
+    True: "the search for the best root was cut short. The lower bound holds for every root; "
+    "raise --time-limit to close the gap",
+}
 
 
 def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> list[Search]:
@@ -20,7 +26,7 @@ def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> 
         from dendropy_hybrid._solvers.packing import acyclic_forest
 
         solver = acyclic_forest
-    searches = []
+    searches, notes = [], []
     allowance = budget.share(budget.remaining() * _SHARE)
     for index in range(1, len(study.trees)):
         common = on_common_taxa(study.trees[0], study.trees[index], len(study.labels))
@@ -38,6 +44,9 @@ def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> 
             study.reroot(index, int(origin[search.root.vertex]), search.root.on_edge)
         _record(study, index, search, moved)
         searches.append(search)
+        if not search.finished:
+            notes.append(Note(study.written[index].where, _CUT_SHORT[isinstance(study, Pair)]))
+    study.warnings += warnings_of(notes)
     return searches
 
 
@@ -47,12 +56,3 @@ def _record(study: Study, index: int, search: Search, moved: bool) -> None:
         f"{'moved the root to' if moved else 'kept the root as'} the {which} "
         f"of {counted(search.roots, 'rooting', 'rootings')}"
     )
-    if not search.finished:
-        way_out = (
-            "The lower bound holds for every root; raise --time-limit to close the gap"
-            if isinstance(study, Pair)
-            else "Raise --time-limit"
-        )
-        study.warnings.append(
-            f"{study.written[index].where}: the search for the best root was cut short. {way_out}"
-        )

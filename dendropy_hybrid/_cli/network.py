@@ -9,7 +9,7 @@ import click
 from dendropy_hybrid._cli import options
 from dendropy_hybrid._cli.style import style
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
-from dendropy_hybrid._support.output import atomic_write, check_outputs
+from dendropy_hybrid._support.output import check_outputs
 
 _DRAWN_QUICKLY = 200  # reticulations
 
@@ -95,8 +95,7 @@ def network(
         if output is not None:
             shown.write(output, style=style)
         if events is not None:
-            with atomic_write(events) as table:
-                table.writelines(line.encode() for line in report.event_table(result, shown))
+            report.write_events(events, result, shown)
         if plot is not None:
             if shown.reticulations > _DRAWN_QUICKLY:
                 tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")

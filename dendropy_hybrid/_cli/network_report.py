@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import islice
 
 from dendropy_hybrid._api.many_results import NetworkResult
+from dendropy_hybrid._cli.event_table import Cell, write_event_table
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network import Network, NetworkEvent, iter_support_events
-from dendropy_hybrid._support import tsv
 from dendropy_hybrid._support.words import plain_count, some_names
 
 INCOMPLETE = "So this network does not display all the trees."
+_COLUMNS = (
+    *("reticulation", "clade", "major_sister", "minor_sister"),
+    *("major_trees", "minor_trees", "inheritance", "leads_to"),
+)
 _EVENTS_SHOWN = 30
 _TREES_SHOWN = 12
 _STEPS_SHOWN = 12
@@ -96,17 +99,13 @@ def _clade(event: NetworkEvent) -> str:
     return f"(a lineage with no taxon of its own, parent to {tags})"
 
 
-def event_table(result: NetworkResult, shown: Network) -> Iterator[str]:
-    yield tsv.line(
-        [
-            *("reticulation", "clade", "major_sister", "minor_sister"),
-            *("major_trees", "minor_trees", "inheritance", "leads_to"),
-        ]
-    )
-    for event in iter_support_events(shown):
-        trees = [
+def write_events(path: str, result: NetworkResult, shown: Network) -> None:
+    def row(event: NetworkEvent) -> list[Cell]:
+        major, minor = (
             [result.trees[p - 1] for p in side] for side in (event.major_trees, event.minor_trees)
-        ]
-        groups = event.clade, event.major_sister, event.minor_sister, *trees
-        cells = *map(tsv.names_cell, groups), f"{event.inheritance:.4g}"
-        yield tsv.line([event.reticulation, *cells, tsv.names_cell(event.leads_to)])
+        )
+        taxa = event.clade, event.major_sister, event.minor_sister
+        return [event.reticulation, *taxa, major, minor, f"{event.inheritance:.4g}", event.leads_to]
+
+    names = sum(sum(event.sizes) for event in iter_support_events(shown, 1))
+    write_event_table(path, _COLUMNS, map(row, iter_support_events(shown)), names, shown.taxa)

@@ -20,6 +20,7 @@ from dendropy_hybrid._plugins.hooks import (
     Solver,
 )
 from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.installed import entry_points
 
 NO_AUTOLOAD = "DENDROPY_HYBRID_DISABLE_PLUGIN_AUTOLOAD"
 
@@ -89,10 +90,8 @@ class Registry:
 
     def autoload(self) -> list[str]:
         """Add the plugins of the installed packages, and return the warnings."""
-        from importlib.metadata import entry_points
-
         messages = []
-        for entry in sorted(entry_points(group=PROJECT), key=lambda e: (e.name, e.value)):
+        for entry in sorted(entry_points(PROJECT), key=lambda e: (e.name, e.value)):
             package = entry.dist.name if entry.dist else entry.module
             try:
                 plugin = entry.load()
