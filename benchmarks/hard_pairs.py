@@ -7,6 +7,8 @@ import random
 
 Pair = tuple[str, str]
 
+_MUTATIONS = 0.13  # for each taxon and unit of coalescent time; most edges then get none
+
 
 class Draft:
     """A tree to edit. Its leaves are the vertices ``0 .. taxa-1``."""
@@ -120,7 +122,7 @@ def _reassort(tree: Draft, age: list[float], rng: random.Random) -> None:
     tree.adopt(joint, [moved, target])
 
 
-def resolved_at_random(taxa: int, seed: int, mutations: float = 0.13) -> Pair:
+def resolved_at_random(taxa: int, seed: int) -> Pair:
     """Two segments of a virus, with a reassortment to 20 taxa, as a tree program infers them.
 
     An edge that got no mutation cannot be seen. The program still writes a binary tree: it adds
@@ -134,7 +136,7 @@ def resolved_at_random(taxa: int, seed: int, mutations: float = 0.13) -> Pair:
     for tree, ages in (first, first_age), (second, age):
         lengths = {v: ages[tree.parent[v]] - ages[v] for v in tree.inner_edges()}
         for edge, length in lengths.items():
-            if rng.expovariate(mutations * taxa) > length:
+            if rng.expovariate(_MUTATIONS * taxa) > length:
                 tree.contract(edge)
         for vertex in range(len(tree.children)):
             children = tree.children[vertex]
@@ -199,8 +201,9 @@ def two_bushes(taxa: int, seed: int) -> Pair:
 
 
 def star_and_binary(taxa: int, seed: int) -> Pair:
-    """A star of five unresolved clades, against an unrelated binary tree."""
+    """A star with five unresolved clades of an eighth of the taxa, against an unrelated tree."""
     rng = random.Random(seed)
-    star, leaves = Draft(taxa), rng.sample(range(taxa), taxa)
-    star.join(*(star.join(*leaves[i::5]) for i in range(5)))
+    star, leaves, size = Draft(taxa), rng.sample(range(taxa), taxa), taxa // 8
+    clades = [star.join(*leaves[i * size : (i + 1) * size]) for i in range(5)]
+    star.join(*clades, *leaves[5 * size :])
     return star.newick(), _coalescent(taxa, rng)[0].newick()

@@ -10,6 +10,8 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import hard_pairs
+
 Pairs = list[tuple[str, str]]
 
 
@@ -43,6 +45,14 @@ def ladders(taxa: int, moved: int | None) -> Pairs:
     return [(a, b)]
 
 
+def seeded(
+    family: Callable[[int, int], hard_pairs.Pair], taxa: int, seeds: int, both: bool
+) -> Pairs:
+    """With ``both``, each pair is followed by the same with the trees swapped."""
+    pairs = [family(taxa, seed) for seed in range(1, seeds + 1)]
+    return [(a, b) for pair in pairs for a, b in (pair, pair[::-1])[: 1 + both]]
+
+
 def published(folder: Path) -> Pairs:
     """The files in the folder that hold two Newick trees, each on a line of its own."""
     files = sorted(path for path in folder.iterdir() if path.is_file())
@@ -71,6 +81,17 @@ def cases(folders: list[Path]) -> list[Case]:
         levels = tuple((first * level, level) for level in (25, 50, 75) for first in (0, 1))
         return Case(name, partial(simulated, sizes, 10, levels), limit, binary=False)
 
+    def flawed(
+        name: str,
+        family: Callable[[int, int], hard_pairs.Pair],
+        taxa: int,
+        seeds: int,
+        limit: float,
+        binary: bool = True,
+    ) -> Case:
+        make = partial(seeded, family, taxa, seeds, both=not binary)
+        return Case(f"{name}, {taxa:,} leaves", make, limit, binary)
+
     hard = list(product((100, 200, 400, 500), (40, 60, 80, 100)))
     return [
         Case("the paper's hard set", partial(simulated, hard, 40)),
@@ -83,6 +104,13 @@ def cases(folders: list[Path]) -> list[Case]:
         case("unrelated, 10,000 leaves", 10_000, None, limit=45),
         Case("ladder of 20,000, 20 leaves moved", partial(ladders, 20_000, 20), 15),
         Case("unrelated ladders of 20,000", partial(ladders, 20_000, None), 20),
+        flawed("resolved at random", hard_pairs.resolved_at_random, 500, 10, 20),
+        flawed("resolved at random", hard_pairs.resolved_at_random, 1_000, 5, 60),
+        flawed("wrong root", hard_pairs.wrong_root, 2_000, 5, 3),
+        flawed("noisy", hard_pairs.noisy, 200, 5, 2, binary=False),
+        flawed("bush and ladder", hard_pairs.bush_and_ladder, 100, 5, 5, binary=False),
+        flawed("two bushes", hard_pairs.two_bushes, 200, 3, 5, binary=False),
+        flawed("star and binary", hard_pairs.star_and_binary, 3_000, 3, 2, binary=False),
         soft("the paper's nonbinary sets", list(product((20, 50, 100), (5, 10, 15, 20))), 60),
         soft("nonbinary, 100 leaves, 50 moves", [(100, 50)], 10),
         soft("nonbinary, 200 leaves, 60 moves", [(200, 60)], 60),

@@ -16,11 +16,14 @@ from dendropy_hybrid._core.clusters import Piece, split
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, keep_taxa, plant
+from dendropy_hybrid._solvers.packing.ladders import bound_by_ladders
 from dendropy_hybrid._solvers.packing.recombine import QUICK_STEPS
 from dendropy_hybrid._solvers.packing.record import Problem, Record, SolveRest
 from dendropy_hybrid._solvers.packing.search import improve
+from dendropy_hybrid._solvers.packing.wrong_root import search_trunk, trunks
 
 _TINY, _LONG_CHAIN = 5, 10  # taxa; shorter chains are not worth the look
+_DEEP = 100  # taxa; in fewer, a trunk is not worth the look
 _TINY_STEPS = 1000  # far more than any needs
 
 
@@ -68,8 +71,7 @@ class _Work:
             self.kept = ~inside
             first, second = keep_taxa(first, self.kept), keep_taxa(second, self.kept)
             self.record = Record(first.leaf_count + 1)
-        problem = Problem(plant(first), plant(second), True, self.record, budget, solve_rest)
-        self.search = improve(problem)
+        self.search = _search(first, second, self.record, budget, solve_rest)
 
     def forest(self) -> Ints:
         forest = self.record.without_root()
@@ -78,6 +80,21 @@ class _Work:
         whole = np.arange(len(self.kept), dtype=np.int32) + forest.max() + 1
         whole[self.kept] = forest
         return whole
+
+
+def _search(
+    first: Tree, second: Tree, record: Record, budget: Budget, solve_rest: SolveRest | None
+) -> Iterator[bool]:
+    """Prices settle slowly along a deep trunk, so two shapes that have one are solved otherwise."""
+
+    def solve_part(first: Tree, second: Tree, steps: int) -> Solution:
+        return acyclic_forest(first, second, budget.share(math.inf), steps)
+
+    if len(record.component) > _DEEP:
+        bound_by_ladders(first, second, record)
+        if not record.solved and (tops := trunks(first, second)):
+            yield from search_trunk((first, second), tops, record, solve_part)
+    yield from improve(Problem(plant(first), plant(second), True, record, budget, solve_rest))
 
 
 @lru_cache(maxsize=10_000)

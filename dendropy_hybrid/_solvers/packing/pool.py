@@ -35,6 +35,7 @@ MOMENTUM = 0.7  # of the subgradient
 REPEAT = 0.9
 _PATIENCE = 40
 _HOLD = -1  # marks a limit that must be met exactly, so that its price may be negative
+_PRIME = 2**31 - 1  # so that no product overflows
 _FORBIDDING = 100.0
 
 
@@ -83,7 +84,8 @@ def load(pool: Cuts, saved: Cuts, members: Ints, bonus: float | None) -> Cuts:
 @subroutine
 def mix(number: int) -> int:
     """One member's share of a cut's key."""
-    return ((number + 1) * 0x9E3779B97F4A7C1) >> 24 & 0xFFFFFFFFFF
+    x = (number * 48271 + 0x3779B97F) % _PRIME
+    return x * x % _PRIME * x % _PRIME
 
 
 @subroutine
