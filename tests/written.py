@@ -11,6 +11,8 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._io import as_raw, scan_trees
 from dendropy_hybrid._prepare import Options, prepare_pair
 
+AWKWARD = [*"ab1_ '\"()[],:;#&=/|\\{}<>$%*-.\té中\u2018\u2019\u201c😀", "''", "#H1", "[&R]", "tree"]
+
 
 def load(content):
     file = io.BytesIO(content if isinstance(content, bytes) else content.encode())
@@ -73,3 +75,17 @@ def values(column):
 
 def everything(raw):
     return nested(raw), raw.inner_labels, values(raw.lengths), values(raw.supports)
+
+
+def mutated(content, rng):
+    for _ in range(rng.randint(1, 3)):
+        i = rng.randrange(len(content) + 1)
+        j = min(i + rng.choice([0, 1, 1, 2, 10, 10_000]), len(content))
+        mark = rng.choice([*AWKWARD, "\n", "\0", "\r", ";\n", "end;", "begin ", "1e999", "²"])
+        filling = rng.choice(
+            [b"", mark.encode(), mark.encode(), content[i:j] * 2, rng.randbytes(1)]
+        )
+        content = content[:i] + filling + content[j:]
+    return content
+
+

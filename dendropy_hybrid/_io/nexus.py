@@ -20,6 +20,9 @@ from dendropy_hybrid._io.support import label_support
 from dendropy_hybrid._support.errors import HybridError
 
 _WORD = re.compile(rf"[^,;=(\[{BLANK}]+|.")
+# A long list of taxa is split at once, as far as it has no quotes, comments or other marks.
+_BARE_WORDS = re.compile(rf"(?:[,{BLANK}]*+[^,;=(\[{BLANK}{OPENING_QUOTES}]++(?=[,;{BLANK}]))*+")
+_BARE_WORD = re.compile(rf"[^,{BLANK}]+|,")
 # Between blocks: a tree that was appended to the file, a comment, or the next block.
 _BEGIN_OR_COMMENT = re.compile(
     r"^[ \t]*+(?:(?P<named>tree)(?=[ \t][^=\n]*+=)|(?P<bare>)(?=(?:\[&[RU]\] ?)?\(.*;[ \t]*+$))"
@@ -147,11 +150,16 @@ class _Reader:
 
     def words(self) -> list[str]:
         """The rest of a command. One that lacks its ';' must not swallow the trees after it."""
+        cursor = self.cursor
         words: list[str] = []
         while isinstance(word := self.word(), Word) or word not in (";", ""):
             if _is(word, "=") and len(words) > 1 and _is(words[-2], "tree"):
-                raise Fault("the command before this tree lacks its ';'", self.cursor.position)
+                raise Fault("the command before this tree lacks its ';'", cursor.position)
+            run = _BARE_WORDS.match(cursor.text, cursor.position)
+            assert run is not None
             words.append(word)
+            words += _BARE_WORD.findall(run[0])
+            cursor.position = run.end()
         return words
 
     def alignment(self) -> None:
@@ -203,7 +211,9 @@ class _Reader:
                 if command == "title":
                     title = " ".join(words).lower()
                 elif command == "taxlabels":
-                    self.taxa = self.titled[title] = [str(w) for w in words if not _is(w, ",")]
+                    self.taxa = self.titled[title] = [
+                        str(w) for w in words if w != "," or isinstance(w, Word)
+                    ]
                 elif command == "translate":
                     self.translate(words)
                 elif command == "link" and (linked := _setting(words, "taxa")) in self.titled:
@@ -222,7 +232,7 @@ class _Reader:
     def translate(self, words: list[str]) -> None:
         entry: list[str] = []
         for word in [*words, ","]:
-            if not _is(word, ","):
+            if word != "," or isinstance(word, Word):
                 entry.append(word)
             elif entry:
                 key, name = str(entry[0]), " ".join(entry[1:])
@@ -291,7 +301,8 @@ class _Reader:
                 )
             return labels
         if self.table is None:
-            named = {label_key(name): name for name in [*self.taxa, *self.translation.values()]}
+            names = [*self.taxa, *self.translation.values()]
+            named = dict(zip(label_keys(names), names, strict=True))
             self.declared = named
             self.table = {str(i): name for i, name in enumerate(self.taxa, 1)}
             self.table |= {key: name for key, name in named.items() if key.isdecimal()}

@@ -25,6 +25,8 @@ class Note(NamedTuple):
 def warnings_of(notes: Iterable[Note]) -> list[str]:
     """The warnings in order, where three or more of a kind are told by the first."""
     notes = list(notes)
+    if len(notes) < 3:
+        return list(map(str, notes))
     kinds = [note.kind or _PARTICULARS.sub("", note.message) for note in notes]
     alike: dict[str, list[Note]] = {}
     for note, kind in zip(notes, kinds, strict=True):

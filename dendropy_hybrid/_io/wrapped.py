@@ -14,6 +14,8 @@ Names = tuple[Sequence[str], Collection[str]]  # all of a tree, and those that w
 
 def unwrapped(trees: Sequence[RawTree]) -> list[RawTree]:
     """The trees with one spelling for each wrapped name, and no line break in any."""
+    if not any(tree.wrapped or "\n" in "".join(tree.labels) for tree in trees):
+        return list(trees)
     spellings = mended([(tree.labels, tree.wrapped) for tree in trees])
     return [
         tree if labels is tree.labels else replace(tree, labels=list(labels))

@@ -105,7 +105,7 @@ def _lack(tree: RawTree, what: str, field: int | str | None) -> tuple[str, str]:
 
 def warn_of_short_edges(draft: Draft) -> None:
     tree = draft.tree
-    if tree.lengths is None or len(tree.parent) - len(tree.leaves) <= _FEWEST:
+    if tree.lengths is None or np.count_nonzero(tree.lengths < _NEXT_TO_NOTHING) < _FEWEST:
         return
     longest = np.fmax.reduce(tree.lengths[:-1])
     lengths = np.delete(tree.lengths[:-1], tree.leaves)

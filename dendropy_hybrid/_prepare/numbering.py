@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
+from dendropy_hybrid._io.labels import label_keys
 from dendropy_hybrid._io.notes import warnings_of
 from dendropy_hybrid._prepare import taxa
 from dendropy_hybrid._prepare.draft import Draft
@@ -25,25 +27,36 @@ def matched(drafts: list[Draft]) -> tuple[list[str], list[Ints], list[str]]:
     Raises `NoSharedTaxa` if there are several trees and no taxon is in two of them.
     """
     written = [draft.tree.labels for draft in drafts]
-    keys = common_keys(written)
+    size, numbers = _placed([label_keys(own) for own in written])
+    if any(len(own) < size for own in written):
+        size, numbers = _placed(common_keys(written))
     labels = list(written[0])
-    place = dict(zip(keys[0], range(len(labels)), strict=True))
-    numbers = [np.arange(len(labels), dtype=np.int32)]
     respelled: dict[tuple[str, str], None] = {}
     linked = len(drafts) == 1
-    for own, own_keys in zip(written[1:], keys[1:], strict=True):
-        places = [place.get(key, -1) for key in own_keys]
-        linked = linked or max(places) >= 0
-        for i in [i for i, at in enumerate(places) if at < 0]:
-            places[i] = place[own_keys[i]] = len(labels)
-            labels.append(own[i])
+    for own, own_numbers in zip(written[1:], numbers[1:], strict=True):
+        places, known = own_numbers.tolist(), len(labels)
+        linked = linked or min(places) < known
+        if known < size:
+            labels += [label for label, at in zip(own, places, strict=True) if at >= known]
         if (names := [labels[at] for at in places]) != own:
             respelled.update(dict.fromkeys(zip(names, own, strict=True)))
-        numbers.append(ints(places))
     if not linked:
         first, second = drafts[0].tree, drafts[1].tree
         raise taxa.no_shared_taxa((first.where, second.where), first.labels, second.labels)
     return labels, numbers, spelling_warnings(list(respelled))
+
+
+def _placed(keys: Sequence[Sequence[str]]) -> tuple[int, list[Ints]]:
+    """How many taxa there are, and their numbers in each tree."""
+    size = len(keys[0])
+    place, numbers = dict(zip(keys[0], range(size), strict=True)), [np.arange(size, dtype=np.int32)]
+    for own in keys[1:]:
+        places = [place.get(key, -1) for key in own]
+        for i in [i for i, at in enumerate(places) if at < 0] if -1 in places else ():
+            places[i] = place[own[i]] = size
+            size += 1
+        numbers.append(ints(places))
+    return size, numbers
 
 
 @np.errstate(over="ignore", invalid="ignore")  # lengths may be infinite

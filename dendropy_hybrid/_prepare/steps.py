@@ -84,17 +84,19 @@ def _warn_of_idle_options(first: Draft, options: Options) -> None:
 
 def _warn_of_inner_taxa(drafts: list[Draft]) -> None:
     """Newick declares no taxa, but a name that is a leaf in another tree is one."""
-    inner = [set(draft.tree.inner_labels.values()) for draft in drafts]
-    names = {label: label_key(label) for label in set().union(*inner) if not label.isdecimal()}
-    if not names:
+    inner = list(set().union(*(draft.tree.inner_labels.values() for draft in drafts)))
+    if not inner:
         return
-    at_leaves = set().union(*(label_keys(draft.tree.labels) for draft in drafts))
-    taxa = {name for name, key in names.items() if key in at_leaves and label_support(name) is None}
-    for draft, labels in zip(drafts, inner, strict=True):
-        if labels & taxa and not any(INNER_TAXA in warning for warning in draft.tree.warnings):
-            own = set(label_keys(draft.tree.labels))
-            if lost := sorted(name for name in labels & taxa if names[name] not in own):
-                draft.warn(inner_taxa_warning(lost))
+    keys = set(label_keys(inner))
+    keys = set().union(*(keys.intersection(label_keys(draft.tree.labels)) for draft in drafts))
+    taxa = {key for key in keys if label_support(key) is None}
+    for draft in drafts if taxa else ():
+        tree = draft.tree
+        own = set(label_keys(tree.labels))
+        named = {label_key(label): label for label in tree.inner_labels.values()}
+        lost = [label for key, label in named.items() if key in taxa and key not in own]
+        if lost and not any(INNER_TAXA in warning for warning in tree.warnings):
+            draft.warn(inner_taxa_warning(lost))
 
 
 def _begin(draft: Draft, options: Options) -> None:

@@ -9,14 +9,13 @@ import pytest
 from Bio import Phylo
 from Bio.Phylo.BaseTree import Clade
 from helpers import ladder
-from written import everything, load, nested, newick, random_tree, values
+from written import AWKWARD, mutated, everything, load, nested, newick, random_tree, values
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._io import BadTree, as_raw, quote_label, scan_trees, text, to_dendropy
 from dendropy_hybrid._io.newick import parse_tree
 from dendropy_hybrid._io.plain import parse_plain
 
-AWKWARD = [*"ab1_ '\"()[],:;#&=/|\\{}<>$%*-.\té中\u2018\u2019\u201c😀", "''", "#H1", "[&R]", "tree"]
 
 
 def decorated(rng, names=None, name=str):
@@ -104,18 +103,6 @@ def test_awkward_names_as_dendropy_writes_them(schema):
         assert nested(load(to_dendropy(raw).as_string(schema, **options))[0]) == nested(raw), seed
 
 
-def mutated(content, rng):
-    for _ in range(rng.randint(1, 3)):
-        i = rng.randrange(len(content) + 1)
-        j = min(i + rng.choice([0, 1, 1, 2, 10, 10_000]), len(content))
-        mark = rng.choice([*AWKWARD, "\n", "\0", "\r", ";\n", "end;", "begin ", "1e999", "²"])
-        filling = rng.choice(
-            [b"", mark.encode(), mark.encode(), content[i:j] * 2, rng.randbytes(1)]
-        )
-        content = content[:i] + filling + content[j:]
-    return content
-
-
 def samples():
     rng = random.Random(3)
     plain = "".join(f"{decorated(rng, list('abcde'))}\n" for _ in range(2))
@@ -130,6 +117,8 @@ def samples():
         b"c A{CG}-T\nd ACGT;\nend;\nbegin trees; tree t=((1,3),2); end;",
         "nexml": trees.as_string("nexml").encode(),
         "phyloxml": phyloxml.getvalue().encode(),
+        "tnt": b"xread 2 3\na AC\nb AC\nc AG\n;\ntread 'x'\n(0 (1 2)=9)*\n(a (c b ));\nproc-;",
+        "auspice": b'{"tree":{"node_attrs":{"div":0},"children":[{"name":"a"},{"name":"b"}]}}',
         "utf-16": plain.encode("utf-16"),
         "gzip": gzip.compress(plain.encode(), mtime=0),
     }

@@ -1,8 +1,9 @@
 """Whether any choice of parents displays a tree. This is NP-complete.
 
 The search chooses parents one reticulation at a time, and after each applies the `Rules` until
-none removes anything. It turns first to the reticulations at which it failed most lately, and
-starts afresh after ever more failures, so that a wrong early choice does not hold it.
+none removes anything. It turns first to the reticulations that are most in doubt, weighted by
+how often it failed there. It starts afresh after ever more failures, so that a wrong early
+choice does not hold it.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from dendropy_hybrid._support.errors import InternalError
 
 MOST_ENTRIES = 20_000_000  # in all domains, which is about 1 GB
 FIRST_FAILURES, GROWTH = 30, 1.3
+WINDOW = 500  # reticulations that are compared for each choice
 
 Rule = Callable[[Rules, list[Domain]], list[Domain]]
 
@@ -40,6 +42,7 @@ class Circuit:
         self.graph, self.order = graph, order
         self.rules: list[tuple[Rule, list[int]]] = []
         self.forks: list[list[int]] = []  # for each reticulation, the edges to its parents
+        self.beneath: list[int] = []  # and the edge to its child
         self.size = len(graph.parent)
         children, tag = graph.children(), graph.tag.tolist()
         stubs: dict[int, list[int]] = {}
@@ -50,6 +53,7 @@ class Circuit:
             below = [edge[child] for child in children[v]]
             if tag[v] > 0:
                 self.forks.append([v, *stubs.get(tag[v], ())])
+                self.beneath += below
                 self.rules.append((Rules.fork, below + self.forks[-1]))
             elif len(below) == 1:
                 edge[v] = below[0]
@@ -90,8 +94,7 @@ class _Search:
         self.domains: list[Domain] = [ANYTHING] * circuit.size
         self.trail: list[tuple[int, Domain]] = []
         self.steps = self.entries = 0
-        self.failed: dict[int, None] = {}  # forks, the latest last
-        self.favourite = [edges[0] for edges in circuit.forks]
+        self.weight = [1] * len(circuit.forks)
 
     def begin(self, tree: Tree, taxa: int) -> bool:
         """Apply the rules from the leaves up, and then from the root down."""
@@ -174,32 +177,37 @@ class _Search:
         return found
 
     def dive(self, failures: int) -> bool | None:
-        """Search depth first. None if that fails too often."""
+        """Search depth first, each first parent first. None if that fails too often."""
         forks = self.circuit.forks
-        stack: list[tuple[int, int, int]] = []  # the trail's length, the fork, and `lowest`
-        lowest = 0  # all forks before it are decided
+        stack: list[tuple[int, int, int, int]] = []
+        lowest, last_failed = 0, -1  # all forks before `lowest` are decided
         while True:
-            fork = next((f for f in reversed(self.failed) if self.able(forks[f])[1:]), -1)
-            while fork < 0:
-                if lowest == len(forks):
-                    return True
-                if self.able(forks[lowest])[1:]:
-                    fork = lowest
-                else:
-                    lowest += 1
-            able = self.able(forks[fork])
-            if self.favourite[fork] not in able:
-                self.favourite[fork] = able[0]
-            stack.append((len(self.trail), fork, lowest))
-            able.remove(self.favourite[fork])
-            holds = self.bar(able)
+            while lowest < len(forks) and len(self.able(forks[lowest])) < 2:
+                lowest += 1
+            if lowest == len(forks):
+                return True
+            fork = last_failed
+            if fork < 0 or not self.doubt(fork):
+                fork = max(range(lowest, min(lowest + WINDOW, len(forks))), key=self.doubt)
+            taken, *others = self.able(forks[fork])
+            stack.append((len(self.trail), fork, taken, lowest))
+            if not (holds := self.bar(others)):
+                last_failed = fork
             while not holds:
-                self.failed[fork] = self.failed.pop(fork, None)
+                self.weight[fork] += 1
                 if not stack:
                     return False
                 if (failures := failures - 1) < 0:
                     self.undo(stack[0][0])
                     return None
-                mark, fork, lowest = stack.pop()
+                mark, fork, taken, lowest = stack.pop()
                 self.undo(mark)
-                holds = self.bar([self.favourite[fork]])
+                holds = self.bar([taken])
+
+    def doubt(self, fork: int) -> int:
+        """0 if it is decided, or if it may have no lineage. The lowest undecided one has one."""
+        domains = self.domains
+        if NOTHING in domains[self.circuit.beneath[fork]]:
+            return 0
+        sizes = sorted([len(domains[edge]) for edge in self.circuit.forks[fork]])
+        return self.weight[fork] * sizes[-2] if sizes[-2] > 1 else 0
