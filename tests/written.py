@@ -87,5 +87,3 @@ def mutated(content, rng):
         )
         content = content[:i] + filling + content[j:]
     return content
-
-

@@ -13,14 +13,14 @@ from dendropy_hybrid._io.json_trees import _parsed
 from dendropy_hybrid._io.newick import parse_tree
 from dendropy_hybrid._io.plain import parse_plain
 
-TNT = "tread 'tree(s) from TNT, for data in C:\\x;y.tnt'\r\n(o (c (a b )))*\r\n(o ((a c )b ));\r\nproc-;"
+TNT = "tread 'trees from TNT, in C:\\x;y.tnt'\r\n(o (c (a b )))*\r\n(o ((a c )b ));\r\nproc-;"
 
 
 @pytest.mark.parametrize(
     "text",
     [
         TNT,
-        TNT.replace("'tree(s) from TNT, for data in C:\\x;y.tnt'", "").upper().lower(),
+        TNT.replace("'trees from TNT, in C:\\x;y.tnt'", "").upper().lower(),
         TNT.replace("\r\n", " ").removesuffix("; proc-;"),
         TNT.replace(" (c", "\n(c").replace(")*", ");\ntread\n"),
         "mxram 100;\nxread\n'a\ntitle'\n2 4\n&[dna]\no AC\na AC\nb A[CG]\nc AC\n;\ncc -.;\n"

@@ -9,13 +9,12 @@ import pytest
 from Bio import Phylo
 from Bio.Phylo.BaseTree import Clade
 from helpers import ladder
-from written import AWKWARD, mutated, everything, load, nested, newick, random_tree, values
+from written import AWKWARD, everything, load, mutated, nested, newick, random_tree, values
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._io import BadTree, as_raw, quote_label, scan_trees, text, to_dendropy
 from dendropy_hybrid._io.newick import parse_tree
 from dendropy_hybrid._io.plain import parse_plain
-
 
 
 def decorated(rng, names=None, name=str):

@@ -4,7 +4,6 @@ import io
 import json
 import random
 from collections import Counter
-
 from pathlib import Path
 
 import network_reference as slow
@@ -15,10 +14,11 @@ from written import newick, random_tree
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._network import displayed_tree
 from dendropy_hybrid._network.verify import lineages, search, verdict
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*looks unrooted", "ignore:.*only in the", "ignore:.*it lacks")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*looks unrooted", "ignore:.*only in the", "ignore:.*it lacks"
+)
 
 
 OURS = "((a,(b)#H1),(#H1,c));"
@@ -27,22 +27,23 @@ TREES = "((a,b),c);", "(a,(b,c));", "((a,c),b);"
 
 def shown(network, rng, loss=0.0):
     """A tree that a random choice displays, less some of its taxa and edges."""
-    parents = {}
-    for tail, head, _ in slow.parse(network):
-        parents.setdefault(head, []).append(tail)
-    children = {}
-    for head, tails in parents.items():
-        children.setdefault(rng.choice(tails), []).append(head)
-    tails = {tail for row in parents.values() for tail in row}
+    edges = slow.parse(network)
+    chosen = {edge[1]: edge for edge in rng.sample(edges, len(edges))}
+    return spelled(edges, chosen.values(), rng, loss)
+
+
+def spelled(edges, chosen, rng, loss):
+    children = {tail: [] for tail, _, _ in edges}
+    for tail, head, _ in chosen:
+        children[tail].append(head)
 
     def spell(v):
-        if v not in tails:
+        if v not in children:
             return [v] * (rng.random() >= loss / 2)
-        parts = [part for child in children.get(v, ()) for part in spell(child)]
+        parts = [part for child in children[v] for part in spell(child)]
         return [parts] if len(parts) > 1 and rng.random() >= loss else parts
 
-    [root] = tails - set(parents)
-    return newick(spell(root) or ["t0"])
+    return newick(spell(edges[-1][0]) or ["t0"])
 
 
 @pytest.mark.parametrize("widest", [2, 24])
@@ -70,6 +71,17 @@ def test_a_large_bare_network():
     assert dh.verify(network, [shown(network, rng, loss) for loss in (0, 0, 0.3, 0.9)])
 
 
+def stored_trees(network):
+    """The named trees of its choices. Some lose taxa and edges."""
+    names, _, minor = network._choices
+    edges, rng, trees = slow.parse(network.enewick), random.Random(0), []
+    for column, name in enumerate(names):
+        bare = {f"#H{row + 1}" for row in minor[:, column].nonzero()[0]}
+        chosen = [edge for edge in edges if edge[2] == (edge[1] in bare)]
+        trees.append(f"{name} {spelled(edges, chosen, rng, column % 3 / 10)}")
+    return trees
+
+
 def as_json(network):
     names, major, minor = network._choices
     events = [
@@ -85,21 +97,22 @@ def as_json(network):
 def test_stored_choices_need_no_search(monkeypatch, tmp_path, form):
     monkeypatch.delattr(verdict, "displaying")
     for seed in range(6):
-        source = network = many_case(seed, taxa=12, reticulations=20, trees=30)[0]
-        trees = [displayed_tree(network, index) for index in range(30)]
+        source = network = many_case(2 * seed, taxa=12, reticulations=20, trees=30)[0]
+        trees = stored_trees(network)
         if form != "object":
             source = tmp_path / f"network.{form}"
-            source.write_text(json.dumps(as_json(network))) if form == "json" else network.write(source)
+            source.write_text(json.dumps(as_json(network))) if form == "json" else network.write(
+                source
+            )
         assert dh.verify(source, trees, pick="30,2-9")
-        for tree in trees:
-            tree.label = None
+        trees = [tree.partition(" ")[2] for tree in trees]
         random.Random(seed).shuffle(trees)
         assert dh.verify(source, *trees)
 
 
 def test_wrong_choices_are_only_hints():
     network = many_case(0, trees=12)[0]
-    trees = [displayed_tree(network, index) for index in range(12)]
+    trees = stored_trees(network)
     sound = as_json(network)
     swapped = [x | {"minor_trees": [1], "major_trees": [2]} for x in sound["events"]]
     for damage in (
@@ -169,7 +182,9 @@ def test_the_command(cli, tmp_path, monkeypatch):
 def test_one_of_several_networks():
     other = "((b,(a)#H1),(#H1,c));"
     text = f"begin trees; tree g = (a,b); tree one = {OURS} tree two = {other} end;"
-    assert dh.read_network(text, pick=2).enewick == dh.read_network(text, pick="two").enewick == other
+    assert (
+        dh.read_network(text, pick=2).enewick == dh.read_network(text, pick="two").enewick == other
+    )
     assert dh.verify(text, TREES[2], pick_network=2)
     assert dh.read_network("(a,b);(a,c);", pick=2).taxa == ["a", "c"]
     for pick, message in (3, "no network '3'"), ("1-2", "takes one network"):
@@ -206,7 +221,13 @@ def test_other_notations(text):
 
 
 def test_a_clade_named_after_a_taxon_is_no_reticulation():
-    for text in ("((a,b)a,c);", "(((a)a,b),c);", "((a,b)c,c);", "(((a)95,b),95);", "(a#0.5,b#0.5);"):
+    for text in (
+        "((a,b)a,c);",
+        "(((a)a,b),c);",
+        "((a,b)c,c);",
+        "(((a)95,b),95);",
+        "(a#0.5,b#0.5);",
+    ):
         assert dh.read_network(text).reticulations == 0
 
 
@@ -263,4 +284,6 @@ def test_a_network_that_looks_unrooted_or_cannot_be_rooted():
     with pytest.warns(UserWarning, match="keeps its root"):
         assert not dh.verify(network, tree, outgroup="b")
     kept = "((a,b),(c,o));"
-    assert dh.verify(dh.hybridize(kept, tree).enewick, kept, tree, outgroup="o", keep_first_root=True)
+    assert dh.verify(
+        dh.hybridize(kept, tree).enewick, kept, tree, outgroup="o", keep_first_root=True
+    )

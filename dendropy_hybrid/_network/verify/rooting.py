@@ -12,8 +12,8 @@ def rooted_by(graph: Graph, outgroup: list[int]) -> Graph | None:
     """The network with its root between these taxa and the rest: itself if it is there already.
 
     The root can move only through the *top*, the tree that lies beneath no reticulation. None if
-    no edge of the top parts the outgroup's taxa there from the others. Of several such edges, it
-    takes the one that leaves the fewest reticulations on the wrong side.
+    the top has none of the outgroup, or no edge that parts those it has from its other taxa. Of
+    several such edges, it takes the one that leaves the fewest reticulations on the wrong side.
     """
     parent, tag, head = graph.parent.tolist(), graph.tag.tolist(), graph.heads().tolist()
     size = len(parent)
@@ -36,7 +36,7 @@ def rooted_by(graph: Graph, outgroup: list[int]) -> Graph | None:
             weights[v, sides[v]] = 1 if tag[v] else size
         weights[parent[v]] += weights[v]
     (_, outer, inner), edges = weights[size - 1], ints(top[1:])
-    if not outer or not inner:
+    if outer < size or not inner:
         return None
     wrong = weights[edges, 2] + outer - weights[edges, 1]
     wrong = np.minimum(wrong, outer + inner - wrong)
