@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypedDict
 
 from dendropy_hybrid._plugins import Selection, check_names
 from dendropy_hybrid._prepare import Options
-from dendropy_hybrid._support.arguments import number_within
+from dendropy_hybrid._support.arguments import check_keywords, number_within
 from dendropy_hybrid._support.errors import HybridError
 
 
@@ -53,10 +53,7 @@ class Settings(NamedTuple):
 
 def settings_from(options: Mapping[str, Any], known: type = SolveOptions) -> Settings:
     """Check ``options``, which may hold the keywords of ``known``."""
-    for name in options:
-        if name not in known.__annotations__:
-            choices = ", ".join(known.__annotations__)
-            raise UnknownOption(f"there is no option {name!r} here; choose from {choices}")
+    check_keywords(options, known)
     rest = dict(options)
     solvers = check_names(
         rest.pop("method", "auto"), rest.pop("maf_solver", None), rest.pop("dfvs_solver", None)
@@ -67,7 +64,3 @@ def settings_from(options: Mapping[str, Any], known: type = SolveOptions) -> Set
     if not number_within(time_limit, 0, math.inf):
         raise HybridError(f"the time limit must be a number of seconds from 0, not {time_limit!r}")
     return Settings(solvers, float(time_limit), Options(**rest))
-
-
-class UnknownOption(HybridError, TypeError):
-    """A keyword that the function does not take."""

@@ -15,13 +15,11 @@ from dendropy_hybrid._network.support import (
     simplified,
     support_events,
 )
-from dendropy_hybrid._network.verify.verdict import Verdict, verdict
 
 __all__ = [
     "Event",
     "Network",
     "NetworkEvent",
-    "Verdict",
     "backbone_newick",
     "check_figure_path",
     "check_network_path",
@@ -38,5 +36,4 @@ __all__ = [
     "save_figure",
     "simplified",
     "support_events",
-    "verdict",
 ]

@@ -9,13 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.tree import Ints, Tree, ints
+from dendropy_hybrid._core.tree import Ints, Tree
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import Graph
-from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._network.verify.hints import Hints
 from dendropy_hybrid._network.verify.search import Circuit, Stopped, displaying
-from dendropy_hybrid._prepare import match_labels
 from dendropy_hybrid._support.words import listed
 
 FIRST_SECONDS = 1.0  # for each tree, before any gets more
@@ -38,12 +36,6 @@ class Question(NamedTuple):
     names: Sequence[str]
     labels: Sequence[str]
     places: Ints  # of the labels among the network's taxa, or -1
-
-
-def verdict(network: Network, tree: Tree, labels: Sequence[str], budget: Budget) -> Verdict:
-    """`verdicts` for one tree."""
-    question = Question([tree], [""], labels, ints(match_labels(network.taxa, list(labels))))
-    return verdicts(network._graph, network._choices, question, budget)[0]
 
 
 def verdicts(
