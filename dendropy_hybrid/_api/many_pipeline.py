@@ -66,8 +66,6 @@ def read_study(source: Any, pick: Pick) -> tuple[list[RawTree], list[str]]:
     trees, warnings = picked(
         _within_limits(each_tree(source)) if pick is None else each_tree(source), pick
     )
-    if not trees:
-        raise HybridError("there is no tree to make a network of; give one or more")
     _check_size(len(trees), max(len(tree.labels) for tree in trees))
     return trees, warnings
 

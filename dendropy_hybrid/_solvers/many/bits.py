@@ -32,3 +32,14 @@ def size(word: Word) -> int:
 @subroutine
 def first(word: Word) -> int:
     return size(~word & (word - ONE))
+
+
+@subroutine
+def count(members: int) -> int:
+    """`size` for a set that is held in a signed integer."""
+    return size(np.uint64(members))
+
+
+@subroutine
+def lowest(members: int) -> int:
+    return first(np.uint64(members))

@@ -18,7 +18,8 @@ class PairBounds:
     """Looks for a few trees that lie far apart, among ever more of them."""
 
     def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
-        self.trees = sorted(trees, key=lambda tree: -len(tree.parent))
+        self.trees = trees
+        self.order = sorted(range(len(trees)), key=lambda i: -len(trees[i].parent))
         self.taxa = taxa
         self.bound = 0
         self.pool = 0  # the trees that have been looked at
@@ -33,7 +34,7 @@ class PairBounds:
     def widen(self, enough: int, budget: Budget) -> None:
         """Raise `bound` with twice the trees, but no further than to ``enough``."""
         begin, self.pool = self.pool, min(len(self.trees), max(_FIRST_POOL, 2 * self.pool))
-        for new in range(begin, self.pool):
+        for new in self.order[begin : self.pool]:
             if self.bound >= enough or budget.expired():
                 return
             self.chosen.append(new)
@@ -46,11 +47,19 @@ class PairBounds:
             h = self._matrix(self.chosen, budget)
             self.bound = max(self.bound, covering_bound(h, enough, budget))
 
+    def far_apart(self, budget: Budget) -> list[int]:
+        """The trees that have been looked at, those that lie far from the chosen first."""
+        return sorted(
+            self.order[: self.pool], key=lambda i: -sum(self._h(i, j, budget) for j in self.chosen)
+        )
+
     def _matrix(self, chosen: list[int], budget: Budget) -> Ints:
-        h = ints([[self._h(i, j, budget) if i < j else 0 for j in chosen] for i in chosen])
-        return h + h.T
+        return ints([[self._h(i, j, budget) for j in chosen] for i in chosen])
 
     def _h(self, i: int, j: int, budget: Budget) -> int:
+        i, j = min(i, j), max(i, j)
+        if i == j:
+            return 0
         if (i, j) not in self._known:
             if budget.expired():
                 return 0

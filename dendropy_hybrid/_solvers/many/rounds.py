@@ -11,16 +11,16 @@ from functools import partial
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.wiring import Wiring
-from dendropy_hybrid._solvers.many.pairwise import PairBounds
 from dendropy_hybrid._solvers.many.pieces import Piece
+from dendropy_hybrid._solvers.many.prover import Prover
 from dendropy_hybrid._solvers.many.search import Walker
 
 Task = Callable[[Budget], None]
 
-_HOT, _HOTTER, _COLD = 0.25, 0.4, 0.1
+_HOT, _COLD = (0.2, 0.4), 0.1  # the temperatures of a round, for each walker
 _FIRST_WORK = 1_000  # for each reticulation and tree
-_LONGEST = 500_000_000  # work in one round: some 5 s
-_DETOUR = 0.01
+_LONGEST = 300_000_000  # work in one round: some 3 s
+_DETOUR = 0.01  # of a reticulation
 
 
 class Tangle:
@@ -28,24 +28,31 @@ class Tangle:
 
     def __init__(self, piece: Piece, seed: int, thorough: bool) -> None:
         self.thorough = thorough
-        self.trees, self.taxa = len(piece.trees), len(piece.children)
+        self.trees, taxa = len(piece.trees), len(piece.children)
         weights = list(map(len, piece.followers))
-        self.weight = sum(weights)
         self.walkers = [
-            Walker(piece.trees, weights, self.taxa, (seed, piece.vertex, lane)) for lane in range(2)
+            Walker(piece.trees, weights, taxa, (seed, piece.vertex, lane)) for lane in range(2)
         ]
-        self.pairs = PairBounds(piece.trees, self.taxa)
-        self.round = 0
-        self.spent = self.gained_at = 0  # work, in all and up to the last better network
-        self.settled_upper = self.settled_lower = 0
+        self.prover = Prover(piece.trees, taxa)
+        self.spent = 0  # the work of one walker
+        self.record, self.record_at = 0, 0  # the best network's size, and the work up to it
 
     @property
     def lower(self) -> int:
-        return self.pairs.bound
+        return self.prover.bound
 
     @property
     def upper(self) -> int:
-        return min(walker.best for walker in self.walkers)
+        return self._leader.best if self.prover.network is None else self.lower
+
+    @property
+    def _leader(self) -> Walker:
+        return min(self.walkers, key=lambda walker: walker.merit)
+
+    @property
+    def _unit(self) -> int:
+        """Work for some hundred moves at each reticulation."""
+        return _FIRST_WORK * self.upper * (self.trees + 10)
 
     def first_tasks(self) -> list[Task]:
         return [walker.build for walker in self.walkers]
@@ -53,35 +60,40 @@ class Tangle:
     def tasks(self) -> list[Task]:
         """Those of the next round. None once the piece is proved, or rounds no longer help."""
         lower, upper = self.lower, self.upper
-        if upper < self.settled_upper:
-            self.gained_at = self.spent
-        self.settled_upper = upper
-        unit = _FIRST_WORK * upper * (self.trees + 10)
-        patience = min(4 * _LONGEST, 2 * self.gained_at + 30 * unit * upper)
-        if lower >= upper or (not self.thorough and self.spent - self.gained_at > patience):
+        if upper != self.record:
+            self.record, self.record_at = upper, self.spent
+        patience = min(4 * _LONGEST, 2 * self.record_at + min(_LONGEST, 25 * self._unit * upper))
+        stalled = self.spent - self.record_at > patience
+        if lower >= upper or (stalled and not self.thorough):
             return []
-        work = min(_LONGEST, max(unit, self.spent // 2))
+        work = min(_LONGEST, max(min(self._unit, _LONGEST // 10), self.spent // 2))
         self.spent += work
-        self.round += 1
-        leader = min(self.walkers, key=lambda walker: walker.best)
-        for walker in sorted(self.walkers, key=lambda walker: walker is leader):
-            walker.resume(leader)
+        self._regroup()
         tasks: list[Task] = [
             partial(walker.cool, work, hot, _COLD, lower)
-            for walker, hot in zip(self.walkers, (_HOT, _HOTTER), strict=True)
+            for walker, hot in zip(self.walkers, _HOT, strict=True)
         ]
-        if not self.pairs.exhausted:
-            tasks.insert(0, partial(self.pairs.widen, upper))
+        if self.prover.busy:
+            # A search that has stalled yields one of its two cores.
+            tasks[:stalled] = [partial(self.prover.advance, work if stalled else work // 2, upper)]
         return tasks
 
     def last_tasks(self) -> list[Task]:
         """Among the networks of this size, look for the one with the fewest detours."""
-        leader = min(self.walkers, key=lambda walker: walker.best)
-        for walker in sorted(self.walkers, key=lambda walker: walker is leader):
-            walker.resume(leader)
+        if self.upper < self._leader.best:
+            return []
+        self._regroup()
+        for walker in self.walkers:
             walker.charge_detours(_DETOUR)
-        work = min(_LONGEST // 4, 4 * _FIRST_WORK * self.upper * (self.trees + 10))
+        work = min(_LONGEST // 2, 4 * self._unit)
         return [partial(walker.cool, work, 0.1, 0.01, 0) for walker in self.walkers]
 
+    def _regroup(self) -> None:
+        leader = self._leader
+        for walker in sorted(self.walkers, key=lambda walker: walker is leader):
+            walker.resume(leader)
+
     def network(self) -> Wiring:
-        return min(self.walkers, key=lambda walker: walker.merit).wiring()
+        if self.prover.network is not None and self.upper < self._leader.best:
+            return self.prover.network
+        return self._leader.wiring()

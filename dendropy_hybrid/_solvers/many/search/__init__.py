@@ -20,7 +20,7 @@ REACH = 48  # paths of a polytomy that a lineage may move to at once
 EFFORT = 2_000  # pairs of edges weighed for one new edge
 MOST_CELLS = 100_000_000  # vertices times trees: some 1.6 GB
 _ENDLESS = 1 << 62
-P = np.array([50, 8, 50, 10, 10, 45, 3, 4, 1, 0], float)
+_HEAVY = 24  # trees that a move may rip before it is tried less often
 
 
 class Walker:
@@ -29,6 +29,7 @@ class Walker:
     def __init__(
         self, trees: Sequence[Tree], weights: Sequence[int], taxa: int, seed: Sequence[int]
     ) -> None:
+        self.heavy = _HEAVY * sum(weights) // len(weights)
         self.rng = np.random.default_rng(seed)
         self.state = new_state(trees, weights, ints(self.rng.permutation(taxa)), self._seed())
 
@@ -51,7 +52,7 @@ class Walker:
             hurry = budget.expired()
             tally["reach"], tally["effort"] = (2, 0) if hurry else (8 * REACH, 10 * EFFORT)
             until = self.work + LEG
-            anneal(self.state, Leg(until, 0.0, _ENDLESS, P))
+            anneal(self.state, Leg(until, 0.0, _ENDLESS, self.heavy))
             if tally["unplaced"] and self.work < until:
                 self._enlarge()
         tally["reach"], tally["effort"] = REACH, EFFORT
@@ -72,7 +73,9 @@ class Walker:
             if self.best <= enough or budget.expired():
                 return
             temperature = hot * (cold / hot) ** (leg / (legs - 1))
-            anneal(self.state, Leg(begin + work * (leg + 1) // legs, temperature, enough, P))
+            anneal(
+                self.state, Leg(begin + work * (leg + 1) // legs, temperature, enough, self.heavy)
+            )
 
     def resume(self, other: Walker) -> None:
         """Go on from the best network of ``other``, which may be this one."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
 from dendropy_hybrid._solvers.many.bits import NONE, ONE, first, size
@@ -23,7 +23,10 @@ from dendropy_hybrid._solvers.many.search.state import (
     undo,
 )
 
-MOST_RIPS = 16  # in one move
+# Percentages of the moves.
+_FOR_ONE_TREE = 10
+_ON_LEAVES = 5
+_ON_SEVERAL_EDGES = 45
 _RANDOM = 1 << 30
 
 
@@ -33,7 +36,7 @@ class Leg(NamedTuple):
     until: int  # the work at which it ends
     temperature: float
     enough: int  # it ends early with this few reticulations
-    p: Any
+    heavy: int  # a move on more load than this is tried less often, in proportion
 
 
 @always_compiled
@@ -56,9 +59,9 @@ def anneal(state: State, leg: Leg) -> None:
                 return
             groups, tolerance, most = _next_taxon(state), math.inf, tally.vertices
         else:
-            tolerance = -leg.temperature * math.log((below(tally, wide(_RANDOM)) + 1) / _RANDOM)
-            most = tally.reticulations + int(tolerance + leg.p[9])
-            groups = _rip_at_random(state, leg)
+            tolerance = -leg.temperature * math.log((below(tally, _RANDOM) + 1) / _RANDOM)
+            most = tally.reticulations + int(tolerance)
+            groups = _rip_at_random(state, leg.heavy)
         while groups and reroute(
             state, wide(lists[PLAN, groups - 1]), wide(lists[PLAN, groups]), most
         ):
@@ -125,7 +128,7 @@ def _record(state: State) -> None:
 def _step(state: State, e: int) -> int:
     """A random edge that touches ``e``, or ``e`` itself."""
     tally, edge = state.tally[0], state.edge
-    way = below(tally, wide(8))
+    way = below(tally, 8)
     v = wide(edge[e].tail) if way & 4 else e >> 1
     if way & 2:
         other = wide(state.vertex[v].right if way & 1 else state.vertex[v].left)
@@ -135,7 +138,7 @@ def _step(state: State, e: int) -> int:
 
 
 @subroutine
-def _random_edge(state: State, leg: Leg) -> int:
+def _random_edge(state: State) -> int:
     """An edge at or near a reticulation, since elsewhere there is nothing to gain."""
     tally, edge = state.tally[0], state.edge
     while True:
@@ -146,18 +149,14 @@ def _random_edge(state: State, leg: Leg) -> int:
                     state.lists[CENSUS, tally.census] = v
                     tally.census += 1
             tally.next_census = tally.work + 20 * tally.vertices
-        e = 2 * wide(state.lists[CENSUS, below(tally, tally.census)]) + below(tally, wide(2))
+        e = 2 * wide(state.lists[CENSUS, below(tally, tally.census)]) + below(tally, 2)
         tally.work += 1
         if edge[e].tail >= 0:
             break
-    if below(tally, wide(100)) < leg.p[0]:
-        for _ in range(1 + below(tally, wide(leg.p[1]))):
+    if below(tally, 2):
+        for _ in range(1 + below(tally, 8)):
             e = _step(state, e)
-    elif (
-        edge[e ^ 1].tail >= 0
-        and edge[e ^ 1].load < edge[e].load
-        and below(tally, wide(100)) < leg.p[2]
-    ):
+    elif edge[e ^ 1].tail >= 0 and edge[e ^ 1].load < edge[e].load and below(tally, 2):
         e ^= 1
     return e
 
@@ -166,7 +165,7 @@ def _random_edge(state: State, leg: Leg) -> int:
 def _random_tree(state: State, e: int) -> int:
     """One of those that use ``e``."""
     words = state.trees.shape[1]
-    start = below(state.tally[0], wide(words))
+    start = below(state.tally[0], words)
     while state.trees[e, start].use == NONE:
         start = (start + 1) % words
     trees = state.trees[e, start].use
@@ -176,29 +175,38 @@ def _random_tree(state: State, e: int) -> int:
 
 
 @subroutine
-def _rip_at_random(state: State, leg: Leg) -> int:
-    """Rip a few edges near each other, for all their trees or for one. Returns their number."""
+def _plan_edges(state: State, e: int, count: int, leaves: bool) -> int:
+    """Put ``e`` and edges near it, or leaves beneath them, in PLAN from 1. Returns their load.
+
+    The lower ones come first, so that they return to a lineage that has its place again.
+    """
     tally, plan, vertex = state.tally[0], state.lists[PLAN], state.vertex
-    e = _random_edge(state, leg)
-    kind = below(tally, wide(100))
-    only = _random_tree(state, e) if kind < leg.p[3] else -1
-    leaves = kind >= 100 - leg.p[4]
-    count = 1
-    if leaves or below(tally, wide(100)) < leg.p[5]:
-        count = 2 + below(tally, wide(leg.p[6]))
+    load = 0
     for i in range(1, count + 1):
         pick = e
         while leaves and vertex[pick >> 1].left >= 0:
             here = vertex[pick >> 1]
-            pick = wide(here.right if here.right >= 0 and below(tally, wide(2)) else here.left)
-        # The lower ones first, so that they return to a lineage that has its place.
-        j = i
-        while j > 1 and vertex[plan[j - 1] >> 1].key < vertex[pick >> 1].key and leg.p[8]:
-            plan[j] = plan[j - 1]
-            j -= 1
-        plan[j] = pick
-        for _ in range(2 + below(tally, wide(leg.p[7]))):
+            pick = wide(here.right if here.right >= 0 and below(tally, 2) else here.left)
+        while i > 1 and vertex[plan[i - 1] >> 1].key < vertex[pick >> 1].key:
+            plan[i] = plan[i - 1]
+            i -= 1
+        plan[i] = pick
+        load += state.edge[pick].load
+        for _ in range(2 + below(tally, 6)):
             e = _step(state, e)
+    return load
+
+
+@subroutine
+def _rip_at_random(state: State, heavy: int) -> int:
+    """Rip a few edges near each other, for all their trees or for one. Returns their number."""
+    tally, plan = state.tally[0], state.lists[PLAN]
+    e, kind = _random_edge(state), below(tally, 100)
+    only = _random_tree(state, e) if kind < _FOR_ONE_TREE else -1
+    leaves = kind >= 100 - _ON_LEAVES
+    count = 2 + below(tally, 3) if leaves or below(tally, 100) < _ON_SEVERAL_EDGES else 1
+    if below(tally, _plan_edges(state, e, count, leaves)) >= heavy and only < 0:
+        return 0
     plan[0] = tally.loose = 0
     for i in range(1, count + 1):
         e = wide(plan[i])

@@ -112,7 +112,7 @@ def _candidates(state: State, heads: bool, least: int, dead_only: bool) -> tuple
         e = wide(lists[UPS if heads else DOWNS, i])
         if state.edge[e].open if dead_only else not (heads or state.edge[e].open):
             continue
-        gain = _served(state, wide(-1) if heads else e, e if heads else wide(-1))
+        gain = _served(state, -1 if heads else e, e if heads else -1)
         if gain >= least:
             j = below(tally, count + 1)
             edges[count], gains[count] = edges[j], gains[j]

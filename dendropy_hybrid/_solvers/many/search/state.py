@@ -189,7 +189,7 @@ def drop_dead_edges(state: State) -> None:
         for e in range(2 * v, 2 * v + 2):
             if edge[e].tail >= 0 and edge[e].load == 0:
                 save_vertex(state, wide(edge[e].tail))  # so that the next loop meets it
-                redirect(vertex[edge[e].tail], e, wide(-1))
+                redirect(vertex[edge[e].tail], e, -1)
                 edge[e].tail, edge[e].open = -1, False
     for i in range(tally.saved_vertices):
         v = wide(state.lists[SAVED_VERTICES, i])

@@ -1,0 +1,125 @@
+"""Decides whether a few small trees fit a network with a given number of reticulations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.tree import Tree
+from dendropy_hybrid._core.wiring import Wiring
+from dendropy_hybrid._solvers.many.exact.descent import FOUND, PAUSED, ROOT, descend
+from dendropy_hybrid._solvers.many.exact.replay import replay
+from dendropy_hybrid._solvers.many.exact.state import (
+    FRAME,
+    LINEAGE,
+    PAIR,
+    PLACE,
+    TALLY,
+    TREE,
+    VERTEX,
+    Search,
+)
+from dendropy_hybrid._solvers.many.exact.tables import Tables, taxa_beneath
+
+MOST_TREES = 12
+MOST_LINEAGES = 62  # they are the bits of a signed word
+MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
+MOST_FAILED = 1 << 24  # states that are remembered, at 16 bytes each
+WORK_PER_ENTRY = 4
+LEG = 5_000_000  # work between two looks at the budget
+
+
+def within_reach(trees: int, taxa: int, allowed: int) -> bool:
+    fits = trees <= MOST_TREES and taxa + allowed < MOST_LINEAGES
+    return fits and trees * (trees - 1) // 2 << taxa <= MOST_ENTRIES
+
+
+class Decider:
+    """What it learns about one number of reticulations serves it for the next."""
+
+    def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
+        self.trees, self.taxa = trees, taxa
+        self.tables = Tables(trees, taxa)
+        self.failed = np.zeros((min(MOST_FAILED, 1 << 12), 2), np.int64)
+        self.search: Search | None = None
+        self.credit = self.spent = self.states = 0
+        self.crossed = False
+
+    def decide(self, allowed: int, work: int, budget: Budget) -> Wiring | bool | None:
+        """A network, False if there is none, or None if the work or the budget ends first.
+
+        After None, a call with the same number goes on from there.
+        """
+        self.credit += work
+        if not len(self.tables.h) and not self._buy(False, budget):
+            return None
+        if self.search is None or self.search.frame[ROOT]["allowed"] != allowed:
+            self.search = self._start(allowed)
+        while self.credit > 0 and not budget.expired():
+            self._grow(budget)
+            search = self.search._replace(at=self.tables.at, h=self.tables.h, failed=self.failed)
+            tally = search.tally[0]
+            tally["work"] = tally["nodes"] = 0
+            status = descend(search, min(self.credit, LEG, max(10_000, self.spent)))
+            self.credit, self.spent = self.credit - tally["work"], self.spent + tally["work"]
+            self.states += int(tally["nodes"])
+            if status != PAUSED:
+                self.search = None
+                steps = search.log[: search.frame[tally["depth"]]["logged"]].tolist()
+                return status == FOUND and replay(steps, self.trees)
+        return None
+
+    def _buy(self, crossed: bool, budget: Budget) -> bool:
+        price = WORK_PER_ENTRY * self.tables.entries(crossed)
+        if (self.spent if crossed else self.credit) < price or not self.tables.add(crossed, budget):
+            return False
+        self.credit -= 0 if crossed else price
+        return True
+
+    def _grow(self, budget: Budget) -> None:
+        """Larger tables come once the search has cost as much as they do."""
+        if not self.crossed and self.tables.entries(True) <= MOST_ENTRIES:
+            self.crossed = self._buy(True, budget)
+        if 2 * self.states > len(self.failed) < MOST_FAILED:
+            self.failed = np.tile(self.failed, (2, 1))  # each entry is then in its place
+
+    def _vertices(self) -> Any:
+        vertex = np.zeros((len(self.trees), 2 * self.taxa), VERTEX)
+        for own, tree in zip(vertex, self.trees, strict=True):
+            number = np.where(tree.taxon < 0, self.taxa - 1 + np.cumsum(tree.taxon < 0), tree.taxon)
+            own["parent"][number] = np.append(number, -1)[tree.parent]
+            own["beneath"][number] = taxa_beneath(tree)
+        return vertex
+
+    def _start(self, allowed: int) -> Search:
+        trees, lineages = len(self.trees), self.taxa + allowed + 1
+        depth = lineages + allowed + ROOT + 2  # a move costs, or leaves a lineage less
+        search = Search(
+            self._vertices(),
+            self.tables.at,
+            self.tables.h,
+            np.array([tree.is_binary for tree in self.trees]),
+            np.random.default_rng(0).integers(1 << 64, size=(trees, self.taxa, 2), dtype=np.uint64),
+            np.zeros(depth, FRAME),
+            np.zeros((depth, lineages), LINEAGE),
+            np.zeros((depth, trees), TREE),
+            np.zeros((depth, lineages, trees), PLACE),
+            np.zeros((depth, trees, trees), PAIR),
+            np.zeros((lineages + allowed + trees, 4), np.int64),
+            self.failed,
+            np.zeros(1 << trees, np.int64),
+            np.zeros(1, TALLY),
+        )
+        for index, tree in enumerate(self.trees):
+            taxa = tree.taxon[tree.taxon >= 0]
+            search.place["taxa"][ROOT, taxa, index] = 1 << taxa
+            search.lineage["trees"][ROOT, taxa] |= 1 << index
+        own = search.tree[ROOT]
+        own["taxa"] = own["lineages"] = search.place["taxa"][ROOT].sum(axis=0)
+        frame = search.frame[ROOT]
+        frame["alive"], frame["active"] = np.bitwise_or.reduce(own["taxa"]), (1 << trees) - 1
+        frame["allowed"], frame["level"], search.tally["depth"] = allowed, -2, ROOT
+        return search

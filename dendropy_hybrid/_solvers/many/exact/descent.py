@@ -1,0 +1,117 @@
+"""Depth first through the moves, with a table of the states that have failed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
+from dendropy_hybrid._solvers.many.bits import NONE, Word, lowest
+from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members, next_roles
+from dendropy_hybrid._solvers.many.exact.pairs import match_pair
+from dendropy_hybrid._solvers.many.exact.reduce import reduce
+from dendropy_hybrid._solvers.many.exact.state import Search
+
+PAUSED, FOUND, REFUTED = range(3)
+ROOT = 1  # the depth of the first state
+_NUMBER = 63  # the bits of an entry's second word that hold the number that failed
+_WAYS = 4  # entries that may hold one state
+
+
+@always_compiled
+@lean_kernel
+def descend(search: Search, until: int) -> int:
+    """Search until that much work is done. It can go on from there, if it only paused."""
+    tally = search.tally[0]
+    while tally.work < until:
+        depth = tally.depth
+        frame = search.frame[depth]
+        if frame.level < -1:  # a new state
+            reduce(search, depth)
+            if frame.alive == 0:
+                return FOUND
+            _hash(search, depth)
+            entry = search.failed[_entry(search, depth)]
+            known = entry[0] == frame.key and entry[1] & ~_NUMBER == frame.check
+            if known and entry[1] & _NUMBER >= frame.allowed:
+                tally.depth -= 1
+            else:
+                _open(search, depth)
+        elif frame.level < 0:
+            if not next_members(search, depth):
+                entry = search.failed[_entry(search, depth)]
+                entry[0], entry[1] = frame.key, frame.check | frame.allowed
+                tally.depth -= 1
+        elif next_roles(search, depth, until):
+            make_move(search, depth)
+            search.frame[depth + 1].level = -2
+            tally.depth += 1
+            tally.work += 40
+        if tally.depth < ROOT:
+            return REFUTED
+    return PAUSED
+
+
+@subroutine
+def _open(search: Search, depth: int) -> None:
+    """List the lineages and the trees, and stand before the first move."""
+    frame, tree = search.frame[depth], search.tree[depth]
+    frame.lineages = frame.trees = 0
+    rest = frame.alive
+    while rest:
+        search.lineage[depth, frame.lineages].listed = lowest(rest)
+        frame.lineages += 1
+        rest &= rest - 1
+    rest = frame.active
+    while rest:
+        for x in range(frame.trees):
+            match_pair(search, depth, tree[x].listed, lowest(rest))
+        tree[frame.trees].listed = lowest(rest)
+        frame.trees += 1
+        rest &= rest - 1
+    frame.stage = frame.tangle = frame.members = frame.whole = 0
+    frame.size, frame.level = 2, -1
+    search.tally[0].nodes += 1
+    search.tally[0].work += frame.lineages * frame.trees * frame.trees >> 2
+
+
+@subroutine
+def _scramble(word: Word) -> Word:
+    """A bijection in which each bit bears on all."""
+    word = (word ^ word >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ word >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return word ^ word >> np.uint64(31)
+
+
+@subroutine
+def _hash(search: Search, depth: int) -> None:
+    """122 bits, from the places of each lineage, in any order.
+
+    A run compares fewer than 2^40 pairs of hashes a day, so one in 2^82 such runs confuses two.
+    """
+    frame = search.frame[depth]
+    key = check = NONE
+    rest = frame.alive
+    while rest:
+        x = lowest(rest)
+        rest &= rest - 1
+        one = other = NONE
+        trees = search.lineage[depth, x].trees
+        while trees:
+            salt = search.salt[lowest(trees), lowest(search.place[depth, x, lowest(trees)].taxa)]
+            one, other = one ^ salt[0], other ^ salt[1]
+            trees &= trees - 1
+        key, check = key + _scramble(one), check + _scramble(other)
+    frame.key, frame.check = wide(key), wide(check) & ~_NUMBER
+
+
+@subroutine
+def _entry(search: Search, depth: int) -> int:
+    """The one that holds this state, or else the one nearby whose loss costs least."""
+    frame, failed = search.frame[depth], search.failed
+    begin = cheapest = frame.key & (len(failed) - _WAYS)
+    for i in range(begin, begin + _WAYS):
+        if failed[i, 0] == frame.key:
+            return i
+        if failed[i, 1] & _NUMBER < failed[cheapest, 1] & _NUMBER:
+            cheapest = i
+    return cheapest

@@ -1,0 +1,93 @@
+"""Raises the lower bound of one piece: from the pairs of trees, and then by the exact search."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.tree import Tree
+from dendropy_hybrid._core.wiring import Wiring
+from dendropy_hybrid._solvers.many.exact import Decider, within_reach
+from dendropy_hybrid._solvers.many.pairwise import PairBounds
+from dendropy_hybrid._solvers.many.search import Walker
+
+FEW_TREES, FEW_TAXA = 5, 12  # with no more, the exact search alone is quickest
+_CANDIDATES = 24  # trees that are tried as the next of a subset
+_TRIAL_WORK = 4_000  # to anneal a subset, for each tree and squared reticulation
+_SETTING_UP = 100_000  # what that costs beside, as work
+
+
+class Prover:
+    """What no network achieves for some of the trees, none does for all. The exact search slows
+    fast with their number, so it gets only as many as it takes to defeat the annealing."""
+
+    def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
+        self.trees, self.taxa = trees, taxa
+        self.bound = 0
+        self.network: Wiring | None = None  # with `bound` reticulations, if it came upon one
+        self.pairs = PairBounds(trees, taxa)
+        self.needs_pairs = len(trees) > FEW_TREES or taxa > FEW_TAXA
+        self.in_reach = True
+        self._steps = self._deepen()
+        self._credit = 0
+        self._budget = Budget()
+
+    @property
+    def busy(self) -> bool:
+        return self.network is None and (self.in_reach or not self.pairs.exhausted)
+
+    def advance(self, work: int, upper: int, budget: Budget) -> None:
+        """Go on for that much work, or until the bound is ``upper``."""
+        if self.needs_pairs and not self.pairs.exhausted:
+            self.pairs.widen(upper, budget)
+            self.bound = max(self.bound, self.pairs.bound)
+        self._credit, self._budget = min(0, self._credit) + work, budget
+        while self.bound < upper and self._credit > 0 and not budget.expired():
+            if not next(self._steps, False):
+                self.in_reach, self.needs_pairs = False, True
+                return
+        if self.bound >= upper:
+            self._steps.close()  # which frees its tables
+
+    def _deepen(self) -> Generator[bool, None, None]:
+        """Refute one number after the other, with a pause whenever some work is done."""
+        chosen = list(range(len(self.trees))) if len(self.trees) <= FEW_TREES else []
+        decider: Decider | None = None
+        fits = False  # whether the chosen trees are known to have a network that meets the bound
+        while within_reach(max(3, len(chosen)), self.taxa, self.bound):
+            if len(chosen) < len(self.trees) and (fits or len(chosen) < 3 or self._anneals(chosen)):
+                chosen, decider, fits = (yield from self._extended(chosen)), None, False
+                continue
+            decider = decider or Decider([self.trees[i] for i in chosen], self.taxa)
+            allowed, answer = self.bound, None
+            while answer is None and allowed == self.bound:
+                answer = decider.decide(allowed, max(0, self._credit), self._budget)
+                self._credit = 0
+                if answer is not None:
+                    self._credit, decider.credit = decider.credit, 0
+                if answer is False:
+                    self.bound = allowed + 1
+                elif isinstance(answer, Wiring) and len(chosen) == len(self.trees):
+                    self.network = answer
+                    return
+                fits = isinstance(answer, Wiring)
+                yield True
+            fits = fits and allowed == self.bound
+
+    def _extended(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
+        """Returns ``chosen`` with a tree that defeats the annealing, or else with a distant one."""
+        order = dict.fromkeys([*self.pairs.far_apart(self._budget), *range(len(self.trees))])
+        candidates = [i for i in order if i not in chosen][:_CANDIDATES]
+        for i in candidates if len(chosen) >= 2 else ():
+            if not self._anneals([*chosen, i]):
+                return sorted([*chosen, i])
+            yield True
+        return sorted([*chosen, candidates[0]])
+
+    def _anneals(self, chosen: list[int]) -> bool:
+        """Whether a short search finds a network for these trees that meets the bound."""
+        walker = Walker([self.trees[i] for i in chosen], [1] * len(chosen), self.taxa, chosen)
+        walker.build(self._budget)
+        walker.cool(_TRIAL_WORK * len(chosen) * self.bound**2, 0.35, 0.15, self.bound, self._budget)
+        self._credit -= walker.work + _SETTING_UP
+        return walker.best <= self.bound
