@@ -14,7 +14,9 @@ from dendropy_hybrid._io.support import label_support
 # The last is Hybrid-Lambda's: a name, and the chance of the first parent.
 _TAG = re.compile(r"#(?:([A-Za-z]*)[0-9]+|(?<=[^\s#]#)([01]?\.[0-9]+(?:[eE]-[0-9]+)?))\Z")
 _TAG_TYPES = ("H", "LGT", "R")
-_BPP_KEYS = frozenset(f"{mark}{key}" for mark in ("", "&") for key in ("phi", "tau-parent"))
+_BPP_KEYS = frozenset(
+    f"{mark}{key}" for mark in ("", "&") for key in ("phi", "gamma", "tau-parent")
+)
 
 
 def take_tags(tree: RawTree, candidates: Iterable[int], *, certain: bool) -> None:

@@ -52,6 +52,8 @@ def reading_of(source: Any, pick: str | int | None, option: str) -> Reading:
         )
     records = load_networks(source)
     candidates = [raw for raw in records if is_network(raw)]
+    # PhyloNet and SNaQ follow a network with a copy for that viewer.
+    candidates[1:] = [raw for raw in candidates[1:] if not raw.name.endswith("Dendroscope")]
     if not candidates and len(records) > 1 and pick is None:
         raise HybridError(
             f"{records[0].source} holds {len(records)} trees and no network; "
@@ -60,7 +62,7 @@ def reading_of(source: Any, pick: str | int | None, option: str) -> Reading:
     candidates = unwrapped(candidates or records)
     raw = candidates[0] if pick is None else _chosen(candidates, pick, option)
     network = _network(raw)
-    notes = [f"{raw.where}: {warning}" for warning in raw.warnings]
+    notes = [f"{raw.where}: {warning}" for warning in raw.warnings if warning != raw.passed_over]
     if pick is None and any(_network(other) != network for other in candidates[1:]):
         notes.append(
             f"{raw.source} holds {len(candidates)} networks; only the first is read. "

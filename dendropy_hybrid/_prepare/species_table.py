@@ -158,6 +158,8 @@ def _cells(line: str, separator: str) -> list[str]:
 def _without_row_names(rows: Rows) -> Rows:
     """R and pandas begin each row with its name, under an empty header or under none."""
     for i, (n, header) in enumerate(rows[:2]):
+        if i and len(_filled(rows[0][1])) > 1:  # only a title may stand above the header
+            break
         body = rows[i + 1 :]
         widths = {len(row) for _, row in body}
         if not body or min(len(_filled(row)) for _, row in body) < 3 or len(widths) > 1:
@@ -182,7 +184,7 @@ def _header_columns(header: list[str]) -> list[int]:
         genes = [k for k, x in enumerate(header) if _MEMBER_HEADER.fullmatch(x) and [k] != species]
         # Over two columns in the usual order it is read as one more gene, which does no harm.
         # Batch tables hold keys of such maps.
-        if genes < species and len(_filled(header)) == 2:
+        if genes < species and len(_filled(header)) == 2 and all(header[:2]):
             return []
     return genes + species if len(genes) == len(species) == 1 else []
 
@@ -192,7 +194,9 @@ def _body(rows: Rows) -> Rows:
     for i, (_, header) in enumerate(rows[:5]):
         if columns := _header_columns(header):
             body, (genes, species) = rows[i + 1 :], columns
-            if len(_filled(header)) > 2:
+            has_gap = not all(header) and all(len(row) == len(header) for _, row in body)
+            has_more = any(len(_filled(row)) > 2 for _, row in body)
+            if len(_filled(header)) > 2 or (has_gap and (has_more or not header[0])):
                 return [(n, [row[k] for k in columns if k < len(row)]) for n, row in body]
             return [(n, _filled(row if genes < species else row[::-1])) for n, row in body]
     rows = [(n, _filled(cells)) for n, cells in rows]

@@ -186,6 +186,10 @@ def test_one_of_several_networks():
         dh.read_network(text, pick=2).enewick == dh.read_network(text, pick="two").enewick == other
     )
     assert dh.verify(text, TREES[2], pick_network=2)
+    form = (
+        "Inferred Network #{0}:\n{1}\nTotal log probability: -5\nVisualize in Dendroscope : {1}\n"
+    )
+    assert dh.read_network(form.format(1, OURS) + form.format(2, other), pick=2).enewick == other
     assert dh.read_network("(a,b);(a,c);", pick=2).taxa == ["a", "c"]
     for pick, message in (3, "no network '3'"), ("1-2", "takes one network"):
         with pytest.raises(dh.HybridError, match=message):

@@ -194,6 +194,8 @@ def test_a_warning_for_many_trees_comes_once():
         '"","x"\n"a1","a"\n"a2","a"\n"b1","b"\n"b2","b"',
         "1\ta1\ta\n2\ta2\ta\n3\tb1\tb\n4\tb2\tb",
         "species,individual\na,a1\na,a2\nb,b1\nb,b2",
+        "gene,,species\na1,1,a\na2,2,a\nb1,3,b\nb2,4,b",
+        ",gene,species\n,a1,a\n2,a2,a\n3,b1,b\n4,b2,b",
         "allele,species\na1,a\na2,a\nb1,b\nb2,b",
         "species,taxon\na,a1\na,a2\nb,b1\nb,b2",
         "a:a1,a2\nb:b1,b2",
@@ -201,7 +203,7 @@ def test_a_warning_for_many_trees_comes_once():
         "a:a1;a2\nb:b1;b2;",
         "a 2 a1 a2\nb 3 b1 b2 b3",
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_tables_of_species(tmp_path, table):
     (tmp_path / "map").write_text(table)
