@@ -17,6 +17,7 @@ from dendropy_hybrid._network.verify.search import Circuit, Stopped, displaying
 from dendropy_hybrid._support.words import listed
 
 FIRST_SECONDS = 1.0  # for each tree, before any gets more
+MOST_SHARES = 30  # of the time that is left: with smaller ones, every search may be cut short
 
 
 class Verdict(NamedTuple):
@@ -71,7 +72,7 @@ def verdicts(
 
 
 def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> list[Verdict]:
-    """Each tree gets an equal share of the time that is left, and tries again if that has grown."""
+    """Each tree gets a share of the time that is left, and tries again if that has grown."""
     answers = [_UNDECIDED] * len(trees)
     given = [0.0] * len(trees)
     most, tried = FIRST_SECONDS if len(trees) > 1 else np.inf, True
@@ -79,7 +80,7 @@ def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> 
         waiting = [index for index, answer in enumerate(answers) if answer is _UNDECIDED]
         tried = False
         for done, index in enumerate(waiting):
-            seconds = min(most, budget.remaining() / (len(waiting) - done))
+            seconds = min(most, budget.remaining() / min(len(waiting) - done, MOST_SHARES))
             if seconds > given[index]:
                 given[index], tried = seconds, True
                 with suppress(Stopped):
