@@ -11,47 +11,55 @@ from dendropy_hybrid._solvers.many.covering import MOST_TREES, covering_bound, q
 from dendropy_hybrid._solvers.packing import acyclic_forest
 
 _STEPS = 60  # of the pair solver: most pairs need a few, and any number gives a bound
-_FIRST_POOL = 12
+_FIRST_POOL = 12  # trees that are looked at before the first covering
+# What things cost, as work of the search.
+_PAIR, _PAIR_PER_TAXON, _COVERING = 50_000, 1_000, 5_000_000
 
 
 class PairBounds:
-    """Looks for a few trees that lie far apart, among ever more of them."""
+    """Keeps the few trees that lie farthest apart, as it looks at one after the other."""
 
     def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
-        self.trees = trees
-        self.order = sorted(range(len(trees)), key=lambda i: -len(trees[i].parent))
-        self.taxa = taxa
+        self.trees, self.taxa = trees, taxa
         self.bound = 0
-        self.pool = 0  # the trees that have been looked at
-        self.chosen: list[int] = []
+        self._waiting = sorted(range(len(trees)), key=lambda i: (len(trees[i].parent), -i))
+        self._chosen: list[int] = []
+        self._remoteness: dict[int, int] = {}  # of each tree so far, from those chosen with it
         self._known: dict[tuple[int, int], int] = {}
-        self._covered: set[frozenset[int]] = set()
+        self._covered: list[int] = []
+        self._next_covering = _FIRST_POOL
+        self._credit = 0
 
     @property
     def exhausted(self) -> bool:
-        return self.pool == len(self.trees)
+        return not self._waiting and self._covered == self._chosen
 
-    def widen(self, enough: int, budget: Budget) -> None:
-        """Raise `bound` with twice the trees, but no further than to ``enough``."""
-        begin, self.pool = self.pool, min(len(self.trees), max(_FIRST_POOL, 2 * self.pool))
-        for new in self.order[begin : self.pool]:
-            if self.bound >= enough or budget.expired():
+    def widen(self, work: int, enough: int, budget: Budget) -> None:
+        """Raise `bound` for that much work, but no further than to ``enough``."""
+        self._credit += work
+        while self._credit > 0 and self.bound < enough and not (self.exhausted or budget.expired()):
+            if self._waiting and len(self._remoteness) < self._next_covering:
+                self._look_at(self._waiting.pop(), budget)
+            elif self._credit < _COVERING:
                 return
-            self.chosen.append(new)
-            h = self._matrix(self.chosen, budget)
-            self.bound = max(self.bound, quick_bound(h))
-            if len(self.chosen) > MOST_TREES:
-                del self.chosen[int(h.sum(axis=1).argmin())]
-        if self.bound < enough and frozenset(self.chosen) not in self._covered:
-            self._covered.add(frozenset(self.chosen))
-            h = self._matrix(self.chosen, budget)
-            self.bound = max(self.bound, covering_bound(h, enough, budget))
+            else:
+                if self._covered != self._chosen:
+                    self._credit -= _COVERING
+                    h = self._matrix(self._chosen, budget)
+                    self.bound = max(self.bound, covering_bound(h, enough, budget))
+                self._covered, self._next_covering = list(self._chosen), 2 * self._next_covering
 
-    def far_apart(self, budget: Budget) -> list[int]:
-        """The trees that have been looked at, those that lie far from the chosen first."""
-        return sorted(
-            self.order[: self.pool], key=lambda i: -sum(self._h(i, j, budget) for j in self.chosen)
-        )
+    def _look_at(self, tree: int, budget: Budget) -> None:
+        self._chosen.append(tree)
+        h = self._matrix(self._chosen, budget)
+        self.bound = max(self.bound, quick_bound(h))
+        self._remoteness.update(zip(self._chosen, h.sum(axis=1).tolist(), strict=True))
+        if len(self._chosen) > MOST_TREES:
+            self._chosen.remove(min(self._chosen, key=self._remoteness.__getitem__))
+
+    def far_apart(self) -> list[int]:
+        """All the trees, the most remote first."""
+        return sorted(range(len(self.trees)), key=lambda i: -self._remoteness.get(i, -1))
 
     def _matrix(self, chosen: list[int], budget: Budget) -> Ints:
         return ints([[self._h(i, j, budget) for j in chosen] for i in chosen])
@@ -65,6 +73,7 @@ class PairBounds:
                 return 0
             common = on_common_taxa(self.trees[i], self.trees[j], self.taxa)
             self._known[i, j] = 0
+            self._credit -= _PAIR + _PAIR_PER_TAXON * self.taxa
             if common is not None:
                 (first, _), (second, _) = common
                 found = acyclic_forest(first, second, budget.share(math.inf), _STEPS)

@@ -27,7 +27,8 @@ class Prover:
         self.network: Wiring | None = None  # with `bound` reticulations, if it came upon one
         self.pairs = PairBounds(trees, taxa)
         self.needs_pairs = len(trees) > FEW_TREES or taxa > FEW_TAXA
-        self.in_reach = True
+        self.in_reach = within_reach(3, taxa, 0)
+        self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
         self._credit = 0
         self._budget = Budget()
@@ -39,7 +40,8 @@ class Prover:
     def advance(self, work: int, upper: int, budget: Budget) -> None:
         """Go on for that much work, or until the bound is ``upper``."""
         if self.needs_pairs and not self.pairs.exhausted:
-            self.pairs.widen(upper, budget)
+            work //= 1 + self.in_reach
+            self.pairs.widen(work, upper, budget)
             self.bound = max(self.bound, self.pairs.bound)
         self._credit, self._budget = min(0, self._credit) + work, budget
         while self.bound < upper and self._credit > 0 and not budget.expired():
@@ -76,8 +78,7 @@ class Prover:
 
     def _extended(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
         """Returns ``chosen`` with a tree that defeats the annealing, or else with a distant one."""
-        order = dict.fromkeys([*self.pairs.far_apart(self._budget), *range(len(self.trees))])
-        candidates = [i for i in order if i not in chosen][:_CANDIDATES]
+        candidates = [i for i in self.pairs.far_apart() if i not in chosen][:_CANDIDATES]
         for i in candidates if len(chosen) >= 2 else ():
             if not self._anneals([*chosen, i]):
                 return sorted([*chosen, i])

@@ -66,6 +66,16 @@ def test_it_never_refutes_a_network_that_annealing_finds(make, crossed):
             1,
             id="a tangle of three",
         ),
+        pytest.param(
+            ["(a,(b,(c,d)));", "((a,b),(c,d));", "(d,(a,(b,c)));", "(((d,b),a),c);"],
+            2,
+            id="a fork of two proper parts",
+        ),
+        pytest.param(
+            ["((((a,b),c),d),e);", "((d,c),(b,(a,e)));", "((e,c),(b,(a,d)));"],
+            3,
+            id="a split that is no longer in vain",
+        ),
         pytest.param(["((a,b),c);", "((b,c),d);", "((c,d),e);"], 0, id="merges at no cost"),
         pytest.param(["((a,b),c);", "((b,c),d);", "((c,d),a);"], 1, id="compatible only in pairs"),
         pytest.param(["(((a,x),b),c);", "((a,(b,y)),c);", "((a,c),b);"], 1, id="lone lineages"),

@@ -45,6 +45,11 @@ class Walker:
     def work(self) -> int:
         return int(self.state.tally[0]["work"])
 
+    @property
+    def moves(self) -> int:
+        """Those that ripped something."""
+        return int(self.state.tally[0]["tried"])
+
     def build(self, budget: Budget) -> None:
         """Place the taxa in turn. Past the budget it hurries, since it must finish."""
         tally = self.state.tally[0]

@@ -207,6 +207,7 @@ def _rip_at_random(state: State, heavy: int) -> int:
     count = 2 + below(tally, 3) if leaves or below(tally, 100) < _ON_SEVERAL_EDGES else 1
     if below(tally, _plan_edges(state, e, count, leaves)) >= heavy and only < 0:
         return 0
+    tally.tried += 1
     plan[0] = tally.loose = 0
     for i in range(1, count + 1):
         e = wide(plan[i])

@@ -78,6 +78,7 @@ TALLY = np.dtype(
                 "standing",  # during a move, the reticulations with two open edges
                 *("work", "next_record", "next_census"),  # steps taken, in place of seconds
                 *("move", "walk"),  # counters, for stamps
+                "tried",  # moves that ripped something
                 "respaced",  # the move that last gave all vertices new keys
                 "unplaced",  # the leaves of LOOSE that wait for their first place
                 "reach",  # the most paths of a polytomy that one target holds
