@@ -91,12 +91,11 @@ def with_taxon_moved(tree, taxon, host):
     return parent
 
 
-def finds_the_hybrid(seed):
-    """Whether the planted move heads the events.
+def noisy_genes(rng, genes, swaps):
+    """A species tree, a taxon that moves in some of the gene trees, its host, and those trees.
 
     The host is any leaf but one so near that the move is a swap, which has three equal readings.
     """
-    rng = random.Random(seed)
     species = _random_tree(TAXA, rng)
     while True:
         taxon, host = rng.sample(range(TAXA), 2)
@@ -104,14 +103,19 @@ def finds_the_hybrid(seed):
         if here not in (there, species[there]) and there != species[here]:
             break
     hybrid = with_taxon_moved(species, taxon, host)
-    genes = [hybrid if i < GENES * SHARE else species for i in range(GENES)]
-    for _ in range(SWAPS):
-        genes = [swapped(gene, rng) for gene in genes]
-    rng.shuffle(genes)
+    trees = [hybrid if i < genes * SHARE else species for i in range(genes)]
+    for _ in range(swaps):
+        trees = [swapped(tree, rng) for tree in trees]
+    rng.shuffle(trees)
     taxa = ints([*range(TAXA), *[-1] * (TAXA - 1)])
-    first, *others = (plain_newick(tidy(ints(tree), taxa)[0]) for tree in [species, *genes])
-    events = dh.batch(first, others, jobs=0).write(os.devnull).events
-    return events.most_common(1)[0][0] == ((f"t{taxon + 1}",), (f"t{host + 1}",))
+    first, *others = (plain_newick(tidy(ints(tree), taxa)[0]) for tree in [species, *trees])
+    return first, f"t{taxon + 1}", f"t{host + 1}", others
+
+
+def finds_the_hybrid(seed):
+    species, taxon, host, genes = noisy_genes(random.Random(seed), GENES, SWAPS)
+    events = dh.batch(species, genes, jobs=0).write(os.devnull).events
+    return events.most_common(1)[0][0] == ((taxon,), (host,))
 
 
 def main():

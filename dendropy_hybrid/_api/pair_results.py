@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dendropy_hybrid import _network
 from dendropy_hybrid._network import Network
+from dendropy_hybrid._support.words import claim
 
 if TYPE_CHECKING:
     import dendropy
@@ -45,9 +46,7 @@ class _Answer:
         return self._upper_bound == self.lower_bound
 
     def _claim(self) -> str:
-        if self.optimal:
-            return f"{self.lower_bound} (proved)"
-        return f"between {self.lower_bound} and {self._upper_bound} (not proved)"
+        return claim(self.lower_bound, self._upper_bound)
 
     def _as_dict(self, **own: Any) -> dict[str, Any]:
         return {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from dendropy_hybrid import _network
@@ -10,7 +9,7 @@ from dendropy_hybrid._api.pair_results import Distance, OptimalNetworks, Result
 from dendropy_hybrid._cli.event_table import write_event_table
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network.forest.events import Events
-from dendropy_hybrid._support.words import plain_count
+from dendropy_hybrid._support.words import plain_count, some_names
 
 _EVENTS_SHOWN = 50
 _NAMES_SHOWN = 6
@@ -41,7 +40,7 @@ def heading(quantity: str, result: Result | Distance, first: str, second: str, d
         lines.append(f"{title} {where}")
         lines += [f"  {step}" for step in steps]
         if own:
-            lines.append(f"  only in this tree: {_names(own, len(own))}")
+            lines.append(f"  only in this tree: {some_names(own, len(own), _NAMES_SHOWN)}")
     return "\n".join([*lines, f"Shared taxa: {result.shared_taxa}"])
 
 
@@ -67,9 +66,7 @@ def _events(result: Result) -> str:
     events = _network.events(result._pair, result._component, _NAMES_SHOWN, _EVENTS_SHOWN)
     width = len(events[-1].reticulation)
     for event in events:
-        clade, first, second = map(
-            _names, (event.clade, event.sister_in_first, event.sister_in_second), event.sizes
-        )
+        clade, first, second = map(some_names, event[1:4], event.sizes, [_NAMES_SHOWN] * 3)
         lines += [
             f"  {event.reticulation:{width}}  {clade}",
             f"  {'':{width}}    sister in the first tree:  {first}",
@@ -97,7 +94,7 @@ def _moves(optima: OptimalNetworks) -> str:
     ):
         taxa = [taxon for taxon, moves in optima.moves.items() if moves == answer]
         if taxa:
-            lines.append(f"  {title:25} {_names(taxa, len(taxa), _TAXA_SHOWN)}")
+            lines.append(f"  {title:25} {some_names(taxa, len(taxa), _TAXA_SHOWN)}")
     return "\n".join(lines)
 
 
@@ -123,12 +120,6 @@ def optima_as_dict(optima: OptimalNetworks | None) -> dict[str, Any]:
         "complete": optima.complete,
         "moves": optima.moves,
     }
-
-
-def _names(names: Sequence[str], size: int, most: int = _NAMES_SHOWN) -> str:
-    shown = names[:most]
-    rest = f" and {size - len(shown)} more" if size > len(shown) else ""
-    return ", ".join(shown) + rest or "(none)"
 
 
 def _large(number: int) -> str:

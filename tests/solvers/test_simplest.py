@@ -9,12 +9,15 @@ import reference
 from helpers import Countdown, ladder, newicks, parts, small_pair
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._core import jit
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import check_agreement, ordered
 from dendropy_hybrid._core.generators import simulate
 from dendropy_hybrid._core.tree import ints
 from dendropy_hybrid._solvers.packing import acyclic_forest
 from dendropy_hybrid._solvers.simplest import simplest_forest
+from dendropy_hybrid._solvers.simplest.embedding import empty_embedding
+from dendropy_hybrid._solvers.simplest.search import _most_kept
 
 
 def names(tree):
@@ -110,3 +113,13 @@ def test_the_grasses(shared_data):
     trees = dh.read_trees(shared_data / "poaceae" / "ndhF_phyB.nwk")
     for pair in (trees, trees[::-1]):
         assert sum(map(len, moved(dh.hybridize(*pair)))) == 16
+
+
+def test_the_bound_that_ends_a_search_early_is_all_but_the_lightest_leaves():
+    rng = random.Random(1)
+    for _ in range(200):
+        weights = [rng.randint(1, 6) for _ in range(rng.randint(3, 9))]
+        forest, moved = empty_embedding(20), rng.randint(1, len(weights) - 2)
+        forest.weight[: len(weights)] = weights
+        with jit.mode("python"):
+            assert _most_kept(forest, len(weights), moved) == sum(sorted(weights)[moved:])

@@ -64,24 +64,27 @@ def gather(forest: Embedding, sets: Sets, row: int, side: int, node: int, user: 
     Those are the nodes whose path touches the climb, and the tops that free edges lead down to.
     The nodes just beneath such a top get in too, with NOWHERE to meet.
     """
-    v, came_from = wide(forest.image[side, node]), wide(-1)
+    image, seen = forest.image[side], sets.seen[row]
+    v, came_from = wide(image[node]), wide(-1)
     _begin(sets, row, node, v)
+    stamp, steps = sets.stamp[row], 0
     while True:
         w = v - 1
         while w >= forest.start[v]:
-            forest.tally[WORK] += 1
+            steps += 1
             found, fork = wide(forest.user[w]), forest.parent[w]
             if found == FREE and w != came_from:
                 found = wide(forest.taxon[w])  # a leaf on a free edge is a top
             else:
                 found, w = FREE if w == came_from else found, wide(forest.start[w])
-            while found >= 0 and not has(sets, row, found):  # up through the nodes at this fork
+            while found >= 0 and seen[found] != stamp:  # up through the nodes at this fork
                 above = wide(forest.up[found])
                 _add(sets, row, found, v if fork == v or above == TOP else NOWHERE)
-                if above != TOP and forest.image[side, above] == fork:
+                if above != TOP and image[above] == fork:
                     found = above
             w -= 1
         if forest.user[v] != user or forest.parent[v] < 0:
+            forest.tally[WORK] += steps
             return
         v, came_from = wide(forest.parent[v]), v
 

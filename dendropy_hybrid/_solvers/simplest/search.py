@@ -52,7 +52,8 @@ def search(forest: Embedding, sets: Sets, log: Longs, rho: int) -> None:
     ceiling = max(_CEILING, _CEILING_PER_TAXON * rho)
     patience = min(_PATIENCE * rho * reticulations, ceiling)
     end, node, strict = patience, wide(0), False
-    while tally[WORK] < end:
+    most = _most_kept(forest, rho, reticulations)
+    while tally[WORK] < end and forest.weight[forest.up[rho]] < most:
         tally[WORK] += 1
         node = node + 1 if node <= 2 * rho else 0
         gained = forest.up[node] == TOP and _exchange(forest, sets, log, rho, node, strict)
@@ -60,6 +61,22 @@ def search(forest: Embedding, sets: Sets, log: Longs, rho: int) -> None:
             end = min(tally[WORK] + patience, ceiling * 3 // 2)
         if tally[WORK] >= end and not strict:
             end, strict = tally[WORK] + patience // 2 + _LEAST_FOR_TIES, True
+
+
+@subroutine
+def _most_kept(forest: Embedding, rho: int, reticulations: int) -> int:
+    """Each reticulation takes a leaf or more, so no forest keeps more than all but the lightest."""
+    weight, most, last = forest.weight, wide(0), wide(-1)
+    for leaf in range(rho):
+        most += weight[leaf]
+    for _ in range(reticulations):
+        lightest = wide(-1)  # of the leaves after the last, by weight and then by number
+        for leaf in range(rho):
+            later = last < 0 or weight[leaf] + (leaf > last) > weight[last]
+            if later and (lightest < 0 or weight[leaf] < weight[lightest]):
+                lightest = leaf
+        most, last = most - weight[lightest], lightest
+    return most
 
 
 @subroutine
