@@ -35,7 +35,7 @@ def many(name, trees):
     others = json.dumps(result.as_dict() | {"trees": [f"x{i}" for i in range(len(trees))]})
     shuffled = random.Random(0).sample(trees, len(trees))
     cases = (stored, trees), (others, shuffled), (result.enewick, trees)
-    times = [seconds(lambda case=case: dh.verify(*case)) for case in cases]
+    times = [seconds(lambda case=case: dh.verify(*case, time_limit=None)) for case in cases]
     cells = [name, len(trees), result.reticulations, *(f"{x:.2f}" for x in times)]
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 

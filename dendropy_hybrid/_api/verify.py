@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -114,8 +115,12 @@ def check_display(
 
 def _places(reading: Reading, study: Study) -> Ints:
     """Where the trees' taxa are among the network's. Other spellings get their warning."""
+    taxa = reading.network.taxa
+    place = dict(zip(taxa, range(len(taxa)), strict=True))
+    with suppress(KeyError):  # mostly they are spelled alike
+        return np.fromiter(map(place.__getitem__, study.labels), np.int32, len(study.labels))
     wrapped = frozenset().union(*(tree.wrapped for tree in study.written))
-    sides = mended([(reading.network.taxa, reading.wrapped), (study.labels, wrapped)])
+    sides = mended([(taxa, reading.wrapped), (study.labels, wrapped)])
     taxa, labels = list(sides[0]), list(sides[1])
     places = match_labels(taxa, labels)
     pairs = zip(places, labels, strict=True)

@@ -66,7 +66,10 @@ def verify(
     if budget.interrupted:
         return Exit.INTERRUPTED
     if findings.displayed is None:
-        raise HybridError("time ran out before the network was decided; raise --time-limit")
+        raise HybridError(
+            "time ran out before the network was decided; raise --time-limit. "
+            "The JSON, NEXUS and NeXML that `network` writes need no search"
+        )
     return Exit.OK if findings.displayed else Exit.NO
 
 

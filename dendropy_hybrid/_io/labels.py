@@ -9,7 +9,6 @@ from collections.abc import Sequence
 # DendroPy ends a bare name at = { } and \ too.
 _NEEDS_QUOTES = re.compile(r"""[\s\x00-\x1f()\[\]':;,"#={}\\\u2018\u201c\ufeff]""")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
-_LINE_BREAK = re.compile(r"[ \t]*+[\n\r]\s*+")
 
 
 def quote_label(label: str) -> str:
@@ -20,7 +19,9 @@ def quote_label(label: str) -> str:
 
 
 def on_one_line(label: str) -> str:
-    return _LINE_BREAK.sub(" ", label) if "\n" in label or "\r" in label else label
+    if "\n" in label or "\r" in label:
+        return " ".join(filter(None, map(str.strip, label.splitlines())))
+    return label
 
 
 def quote_labels(labels: Sequence[str]) -> list[str]:

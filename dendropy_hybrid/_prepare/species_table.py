@@ -88,10 +88,8 @@ def _lists(lines: Lines, source: str) -> dict[str, str] | None:
     for index, (n, line) in enumerate(lines):
         species, *words = line.split()
         if listing := _LISTING.fullmatch(line.strip()):
-            species, genes = (
-                listing[1].strip(),
-                _filled(re.split(r"\s*[,;]\s*", listing[2].strip())),
-            )
+            species = listing[1].strip()
+            genes = _filled([gene.strip() for gene in re.split("[,;]", listing[2])])
         elif words[1:] and words[0] == str(len(words) - 1):
             genes = words[1:]
         elif index == 0:  # a title

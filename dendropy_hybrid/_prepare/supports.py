@@ -17,7 +17,7 @@ from dendropy_hybrid._support.words import listed
 
 _SEPARATOR = re.compile(r"[/|]")
 _VALUE = re.compile(rf"\s*({NUMBER})%?\s*")
-_IN_LABEL = re.compile(rf"([A-Za-z][\w-]*+)=({NUMBER})")  # ASTRAL's '[q1=0.6;pp1=0.9]'
+_IN_LABEL = re.compile(rf"(?<![\w-])([A-Za-z][\w-]*+)=({NUMBER})")  # ASTRAL's '[q1=0.6;pp1=0.9]'
 _GENEIOUS = (
     "consensus support(%)",
     "bootstrap proportion",

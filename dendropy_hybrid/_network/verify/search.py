@@ -21,7 +21,7 @@ from dendropy_hybrid._network.verify.choice import missing_clusters
 from dendropy_hybrid._network.verify.lineages import ANYTHING, EMPTY, NOTHING, Domain, Rules
 from dendropy_hybrid._support.errors import InternalError
 
-MOST_ENTRIES = 20_000_000  # in all domains, which is about 1 GB
+MOST_ENTRIES = 10_000_000  # in all domains, which is about 1 GB
 FIRST_FAILURES, GROWTH = 30, 1.3
 WINDOW = 500  # reticulations that are compared for each choice
 
