@@ -22,7 +22,6 @@ _dispatchers: dict[tuple[str, bool], Any] = {}
 
 
 def build(source: Source, arguments: Group) -> Entry:
-    from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler_lock import global_compiler_lock
 
     from dendropy_hybrid._core.kernels.entry_point import EntryPoint
@@ -33,7 +32,7 @@ def build(source: Source, arguments: Group) -> Entry:
         dispatcher.compile(kinds)
         compiled = dispatcher.overloads[kinds]
         context = compiled.target_context
-        library = JITCodeLibrary(context.codegen(), source.name)
+        library = _final_library(context.codegen(), source)
         library.enable_object_caching()
         module = library.create_ir_module("entry")
         with context.push_code_library(library):
@@ -52,6 +51,21 @@ def build(source: Source, arguments: Group) -> Entry:
         [feature[1:] for feature in features if feature.startswith("+")],
         constants,
     )
+
+
+def _final_library(codegen: Any, source: Source) -> Any:
+    from numba.core.codegen import JITCodeLibrary
+
+    class Lean(JITCodeLibrary):
+        def _optimize_final_module(self) -> None:
+            """Without numba's round for reference counts, or unrolling, this takes a third."""
+            tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+            tuning.loop_unrolling = tuning.loop_interleaving = False
+            tuning.loop_vectorization = tuning.slp_vectorization = False
+            builder = llvm.create_pass_builder(codegen._tm, tuning)
+            builder.getModulePassManager().run(self._final_module, builder)
+
+    return (JITCodeLibrary if source.allocates else Lean)(codegen, source.name)
 
 
 def _dispatcher(source: Source, allocates: bool) -> Any:

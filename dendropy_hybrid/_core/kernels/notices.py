@@ -42,7 +42,7 @@ def compiling(source: Source, loaded: Iterable[Source]) -> None:
     if _silent or source in _announced or (_insisting and _announced):
         return
     others = (s for s in loaded if not (s.inline or s in _announced or store.holds(s)))
-    due = {source, *others}
+    due = {source, *(s for s in others if s.needs_compiler or not source.needs_compiler)}
     seconds, first = _SECONDS_FOR_ALL if _insisting else _seconds(due), not _announced
     _announced.update(due)
     if first or seconds > _WORTH_ANOTHER_NOTICE:
