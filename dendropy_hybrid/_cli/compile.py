@@ -22,6 +22,7 @@ def compile_kernels() -> None:
 
     with jit.mode("compiled"), notices.compiling_all(), warnings.catch_warnings(action="ignore"):
         _solve_pairs()
+        _cut_shadows()
         _solve_many()
         _order_figures()
     kept = [kernel for kernel in jit.KERNELS if kernel.files]
@@ -50,9 +51,26 @@ def _solve_pairs() -> None:
         dh.hybridize(*trees, method="nonbinary-cyclekiller", maf_solver="approx")
 
 
+def _cut_shadows() -> None:
+    """Only a long search on polytomies comes to these by itself."""
+    from dendropy_hybrid._core.budget import Budget
+    from dendropy_hybrid._core.generators import simulate
+    from dendropy_hybrid._core.tree import plant
+    from dendropy_hybrid._solvers.packing.record import Problem, Record
+    from dendropy_hybrid._solvers.packing.soft.relaxation import SoftRelaxation
+
+    first, second = map(plant, simulate(24, None, (30, 30), 0))
+    problem = Problem(first, second, True, Record(first.leaf_count), Budget())
+    relaxation = SoftRelaxation(problem, shadows=True)
+    relaxation.ascend(step=0.1, sweeps=5)
+    relaxation.round()
+    relaxation.separate()
+
+
 def _solve_many() -> None:
     import dendropy_hybrid as dh
 
+    dh.hybridization_network(dh.simulate(8, reticulations=6, trees=5, seed=1), thorough=True)
     for missing, contract in (0, (0, 0)), (15, (25, 25)):
         for seed in range(3):
             trees = dh.simulate(

@@ -27,6 +27,7 @@ from dendropy_hybrid._core.kernels.source import Group, Source, signature
 from dendropy_hybrid._support.errors import HybridError
 
 if TYPE_CHECKING:
+    from dendropy_hybrid._core.kernels.fallback import PlainCode
     from dendropy_hybrid._core.kernels.native import Code
     from dendropy_hybrid._core.kernels.store import Entry
 
@@ -85,7 +86,7 @@ class Kernel(Source):
         self.files: list[Path] = []  # that hold the code in use
         self._entry_points: list[Callable[..., Any]] = []
         self._kept: dict[Group, Entry | None] = {}
-        self._code: dict[Group, Code] = {}
+        self._code: dict[Group, Code | PlainCode] = {}
         self._seconds = 0.0
         self._lock = threading.Lock()
         KERNELS.append(self)
@@ -140,13 +141,21 @@ class Kernel(Source):
         slow_to_load = "numba" not in sys.modules and native.needs_numba(entry)
         return _SECONDS_TO_SPARE_NUMBA - _pace.seconds if slow_to_load else 0
 
-    def _loaded(self, kind: Group) -> Code:
+    def _loaded(self, kind: Group) -> Code | PlainCode:
         from dendropy_hybrid._core.kernels import native
 
         with self._lock:  # meanwhile another thread or process may have compiled it
             if kind not in self._code:
-                entry = self._kept[kind] or self._find(kind) or self._compile(kind)
-                self._code[kind] = native.Code(entry)
+                try:
+                    entry = self._kept[kind] or self._find(kind) or self._compile(kind)
+                    self._code[kind] = native.Code(entry)
+                except (HybridError, MemoryError):
+                    raise
+                except Exception as error:  # if the kernel is at fault, numba will say so again
+                    from dendropy_hybrid._core.kernels import fallback
+
+                    notices.unsupported(error)
+                    self._code[kind] = fallback.PlainCode(self)
             return self._code[kind]
 
     def _find(self, kind: Group) -> Entry | None:

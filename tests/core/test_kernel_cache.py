@@ -193,6 +193,13 @@ def test_without_a_second_process_this_one_compiles(cache, monkeypatch):
     assert run_anew() == 1111
 
 
+@pytest.mark.parametrize("broken", [(helper, "build"), (native, "Code")])
+def test_where_object_files_do_not_work_plain_numba_does(cache, monkeypatch, capsys, broken):
+    monkeypatch.setattr(*broken, lambda *_: helper.moved_in_a_later_numba)
+    assert run_anew() == 1111
+    assert "each run compiles them again" in capsys.readouterr().err
+
+
 def test_several_first_runs_on_one_cache_all_succeed(cache):
     call = "print(outer(np.array([(1000, 2000)], ROW)))"
     command = sys.executable, "-c", HEADER + CALLEE + CALLER + call

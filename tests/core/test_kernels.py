@@ -116,6 +116,18 @@ def test_a_function_can_insist_that_its_callers_are_compiled(way):
     assert caller(7) == 8 and caller.files
 
 
+@each_way
+def test_a_field_may_have_the_name_of_a_caller(way):
+    names = {"__name__": "fields", "lean_kernel": lean_kernel}
+    exec(
+        "@lean_kernel\ndef inner(tree): return tree.start[0]\n"
+        "@lean_kernel\ndef start(tree): return inner(tree) + 1",
+        names,
+    )
+    tree = Tree(*np.full((3, 1), 5, np.int32))
+    assert (names["inner"](tree), names["start"](tree)) == (5, 6)
+
+
 def counter():
     @lean_kernel
     def count(cells, rounds):

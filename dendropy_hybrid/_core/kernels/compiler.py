@@ -8,17 +8,17 @@ import pickle
 import queue
 import sys
 import threading
+from functools import partial
 from typing import Any
 
 from llvmlite import binding as llvm
 
 from dendropy_hybrid._core.kernels.native import host_features
-from dendropy_hybrid._core.kernels.source import Array, Group, Signature, Source
+from dendropy_hybrid._core.kernels.source import Array, Group, Signature, Source, Translator
 from dendropy_hybrid._core.kernels.store import Entry
 
 # Code for just this processor would be no faster, and would fail on a cluster's other nodes.
 _COMMON_X86 = ["avx", "avx2", "bmi", "bmi2", "cmov", "lzcnt", "popcnt", "sse4.1", "sse4.2", "ssse3"]
-_dispatchers: dict[tuple[str, bool], Any] = {}
 
 
 def build(source: Source, arguments: Group) -> Entry:
@@ -27,7 +27,7 @@ def build(source: Source, arguments: Group) -> Entry:
     from dendropy_hybrid._core.kernels.entry_point import EntryPoint
 
     with global_compiler_lock:
-        dispatcher = _dispatcher(source, source.allocates)
+        dispatcher = _dispatchers[source.counts_references](source)
         kinds = tuple(map(_numba_type, arguments.items))
         dispatcher.compile(kinds)
         compiled = dispatcher.overloads[kinds]
@@ -65,28 +65,25 @@ def _final_library(codegen: Any, source: Source) -> Any:
             builder = llvm.create_pass_builder(codegen._tm, tuning)
             builder.getModulePassManager().run(self._final_module, builder)
 
-    return (JITCodeLibrary if source.allocates else Lean)(codegen, source.name)
+    return (JITCodeLibrary if source.counts_references else Lean)(codegen, source.name)
 
 
-def _dispatcher(source: Source, allocates: bool) -> Any:
+def _dispatcher(allocates: bool, source: Source, function: Any) -> Any:
     import numba
 
-    allocates = allocates if source.inline else source.allocates
-    key = source.digest, allocates
-    if key not in _dispatchers:
-        _dispatchers[key] = None  # in case a field has the name of a caller
-        function = source.copied(
-            {}, lambda value: _dispatcher(value, allocates) if isinstance(value, Source) else value
-        )
-        _dispatchers[key] = numba.njit(
-            error_model="numpy",
-            forceinline=source.inline,
-            no_cfunc_wrapper=True,
-            no_cpython_wrapper=True,
-            _nrt=allocates,
-        )(function)
-        _widen_calls(_dispatchers[key])
-    return _dispatchers[key]
+    dispatcher = numba.njit(
+        error_model="numpy",
+        forceinline=source.inline,
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=True,
+        _nrt=allocates,
+    )(function)
+    _widen_calls(dispatcher)
+    return dispatcher
+
+
+# A kernel and all that it calls agree on whether references to arrays are counted.
+_dispatchers = {nrt: Translator(partial(_dispatcher, nrt)) for nrt in (False, True)}
 
 
 def _widen_calls(dispatcher: Any) -> None:

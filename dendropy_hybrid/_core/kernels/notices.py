@@ -15,6 +15,7 @@ _BYTES_A_SECOND = 3000  # of Python's bytecode
 _SECONDS_TO_START = 1.0
 _WORTH_ANOTHER_NOTICE = 3.0
 _SECONDS_FOR_ALL = 60
+_TESTED = "0.61 to 0.68"
 
 _announced: set[Source] = set()
 _silent = _warned = _insisting = False
@@ -57,6 +58,16 @@ def not_kept(error: HybridError) -> None:
     if not (_silent or _warned):
         _warned = True
         say(f"dendropy-hybrid: warning: {error}")
+
+
+def unsupported(error: Exception) -> None:
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    not_kept(
+        HybridError(
+            f"compiled kernels cannot be kept with this numba or on this platform ({cause}), so "
+            f"each run compiles them again. Numba {_TESTED} is known to work; please report this."
+        )
+    )
 
 
 def _seconds(sources: Iterable[Source]) -> int:

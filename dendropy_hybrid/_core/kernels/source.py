@@ -6,6 +6,7 @@ These are read from the loaded objects, which are what numba compiles, and not f
 from __future__ import annotations
 
 import hashlib
+import threading
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -52,6 +53,10 @@ class Source:
                     members.append(value)
         return members
 
+    @property
+    def counts_references(self) -> bool:
+        return self.allocates or any(m.allocates and not m.inline for m in self.family)
+
     @cached_property
     def needs_compiler(self) -> bool:
         return any(member.always_compiled for member in self.family)
@@ -67,13 +72,49 @@ class Source:
         values = function.__code__, function.__defaults__, *self.references.items()
         return f"{self.name} {self.allocates} {self.inline} {_text(values, function.__code__)}"
 
-    def copied(self, namespace: dict[str, Any], replace: Callable[[Any], Any]) -> Any:
-        """The function in ``namespace``, with each outer value replaced."""
-        function = self.function
-        namespace.update({name: replace(value) for name, value in self.references.items()})
-        namespace["__name__"] = function.__module__
-        cells = tuple(CellType(namespace[name]) for name in function.__code__.co_freevars)
-        return FunctionType(function.__code__, namespace, None, function.__defaults__, cells)
+
+class Translator:
+    """Makes, once each, a copy of a function that calls the copies of the others.
+
+    ``wrap`` finishes a copy, and ``convert`` replaces each other value that it refers to.
+    """
+
+    def __init__(
+        self,
+        wrap: Callable[[Source, Any], Any],
+        convert: Callable[[Any], Any] = lambda value: value,
+        builtins: dict[str, Any] | None = None,
+    ) -> None:
+        self._wrap, self._convert, self._builtins = wrap, convert, builtins or {}
+        self._copies: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, source: Source) -> Any:
+        with self._lock:
+            if source.digest not in self._copies:
+                self._copy(
+                    [member for member in source.family if member.digest not in self._copies]
+                )
+            return self._copies[source.digest]
+
+    def _copy(self, sources: list[Source]) -> None:
+        """Make all before linking any, since a field with a caller's name looks like a cycle."""
+        copies, functions = dict(self._copies), []
+        for source in sources:
+            old = source.function
+            outer = {**self._builtins, "__name__": old.__module__}
+            cells = tuple(CellType() for _ in old.__code__.co_freevars)
+            functions.append(FunctionType(old.__code__, outer, None, old.__defaults__, cells))
+            copies[source.digest] = self._wrap(source, functions[-1])
+        for source, function in zip(sources, functions, strict=True):
+            outer = function.__globals__
+            for name, value in source.references.items():
+                is_call = isinstance(value, Source)
+                outer[name] = copies[value.digest] if is_call else self._convert(value)
+            closure = function.__closure__ or ()
+            for name, cell in zip(function.__code__.co_freevars, closure, strict=True):
+                cell.cell_contents = outer[name]
+        self._copies = copies
 
 
 def digest(parts: Iterable[str]) -> str:

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from dendropy_hybrid._core.kernels.source import Source
+from dendropy_hybrid._core.kernels.source import Source, Translator
 
 _LOOPS_PER_LOOK = 200
 _WORDS = 2**64
@@ -68,16 +68,13 @@ def _range(*limits: int) -> range:
     return range(*limits)
 
 
-@functools.cache
-def _function(source: Source) -> Callable[..., Any]:
-    def replace(value: Any) -> Any:
-        if isinstance(value, Source):
-            return None if source in value.family else _function(value)  # if so, a field's name
-        if isinstance(value, type):
-            return _CASTS.get(value, value)
-        return _NUMPY if value is np else _view(value)
+def _outer(value: Any) -> Any:
+    if isinstance(value, type):
+        return _CASTS.get(value, value)
+    return _NUMPY if value is np else _view(value)
 
-    return source.copied({"range": _range}, replace)
+
+_function = Translator(lambda _, function: function, _outer, {"range": _range})
 
 
 def _view(value: Any) -> Any:
