@@ -20,7 +20,7 @@ from dendropy_hybrid._solvers.packing.ladders import bound_by_ladders
 from dendropy_hybrid._solvers.packing.recombine import QUICK_STEPS
 from dendropy_hybrid._solvers.packing.record import Problem, Record, SolveRest
 from dendropy_hybrid._solvers.packing.search import improve
-from dendropy_hybrid._solvers.packing.wrong_root import search_trunk, trunks
+from dendropy_hybrid._solvers.packing.wrong_root import search_trunk, search_without, strays, trunks
 
 _TINY, _LONG_CHAIN = 5, 10  # taxa; shorter chains are not worth the look
 _DEEP = 100  # taxa; in fewer, a trunk is not worth the look
@@ -92,6 +92,8 @@ def _search(
 
     if len(record.component) > _DEEP:
         bound_by_ladders(first, second, record)
+        if not record.solved and (moved := strays(first, second)) is not None:
+            yield from search_without((first, second), moved, record, solve_part)
         if not record.solved and (tops := trunks(first, second)):
             yield from search_trunk((first, second), tops, record, solve_part)
     yield from improve(Problem(plant(first), plant(second), True, record, budget, solve_rest))

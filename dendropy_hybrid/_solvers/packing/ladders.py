@@ -25,7 +25,7 @@ def bound_by_ladders(first: Tree, second: Tree, record: Record) -> None:
     taxa = len(record.component) - 1
     core = np.arange(taxa)
     for tree in second, first:
-        rung = _rungs(tree, _NEARLY * taxa)
+        rung = rungs(tree, _NEARLY * taxa)
         if rung is None:
             return
         lower = core
@@ -39,7 +39,7 @@ def bound_by_ladders(first: Tree, second: Tree, record: Record) -> None:
     record.bound(len(subtree) + taxa - len(core))
 
 
-def _rungs(tree: Tree, least: float) -> Indices | None:
+def rungs(tree: Tree, least: float) -> Indices | None:
     """For each taxon, where it leaves the way up from the deepest leaf, if that is so long."""
     vertices = np.arange(len(tree.parent))
     depth = np.cumsum(np.bincount(tree.start, minlength=len(vertices))) - vertices

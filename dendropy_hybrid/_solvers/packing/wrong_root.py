@@ -15,13 +15,15 @@ best forest of that window, with the best of each other segment that keeps off o
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import accumulate, repeat
+from itertools import accumulate, chain, repeat
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dendropy_hybrid._core.solution import Solution
-from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
+from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, keep_taxa, tidy
+from dendropy_hybrid._solvers.packing.ladders import rungs
 from dendropy_hybrid._solvers.packing.recombine import QUICK_STEPS
 from dendropy_hybrid._solvers.packing.record import Record
 
@@ -29,6 +31,8 @@ Solve = Callable[[Tree, Tree, int], Solution]  # within so many steps
 
 _LEAST_SEGMENTS = 8
 _LARGEST_WINDOW = 0.6  # of the taxa; each segment is solved up to four times
+_FAR = 12  # steps along a trunk
+_MOST_STRAYS = 0.1  # of the taxa
 
 
 def trunks(first: Tree, second: Tree) -> tuple[list[int], list[int]] | None:
@@ -58,6 +62,37 @@ def trunks(first: Tree, second: Tree) -> tuple[list[int], list[int]] | None:
         [*(u for u, _ in edges), len(first.parent) - 1],
         [*(v for _, v in edges[::-1]), len(second.parent) - 1],
     )
+
+
+def strays(first: Tree, second: Tree) -> Flags | None:
+    """Taxa that were moved far along opposite trunks, and so hide every edge between their places.
+
+    None unless there are some, and few. No bound depends on how well they are chosen.
+    """
+    one = rungs(first, 4 * _FAR)
+    if one is None or (two := rungs(second, 4 * _FAR)) is None:
+        return None
+    order = np.argsort(one, kind="stable")
+    near = sliding_window_view(np.pad(two[order], _FAR, mode="edge"), 2 * _FAR + 1)
+    far = np.empty(len(order), np.bool_)
+    far[order] = abs(two[order] - np.median(near, axis=1)) > _FAR
+    return far if 0 < far.sum() <= _MOST_STRAYS * len(far) else None
+
+
+def search_without(
+    trees: tuple[Tree, Tree], left_out: Flags, record: Record, solve: Solve
+) -> Iterator[bool]:
+    """Search the trunk of the other taxa. Each that is left out adds at most one pair."""
+    first, second = (keep_taxa(tree, ~left_out) for tree in trees)
+    if tops := trunks(first, second):
+        inner, kept = Record(first.leaf_count + 1), np.append(~left_out, True)
+        for _ in chain(search_trunk((first, second), tops, inner, solve), [True]):
+            if inner.pairs > record.pairs:
+                component = np.arange(len(kept), dtype=np.int32) + inner.component.max() + 1
+                component[kept] = inner.component
+                record.offer(component, inner.pairs)
+            record.bound(inner.most + len(kept) - len(inner.component))
+            yield True
 
 
 class _Part(NamedTuple):

@@ -10,7 +10,7 @@ from helpers import Countdown, ladder_tree, newicks
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import check_agreement, ordered
 from dendropy_hybrid._core.generators import simulate
-from dendropy_hybrid._core.tree import ints, plant, tidy
+from dendropy_hybrid._core.tree import ints, plant, restrict, tidy
 from dendropy_hybrid._solvers.packing import acyclic, acyclic_forest, ladders, wrong_root
 from dendropy_hybrid._solvers.packing.record import Record
 
@@ -69,6 +69,10 @@ def opposite(rng, sizes, contract):
     return trees
 
 
+def solve_part(first, second, steps):
+    return acyclic_forest(first, second, Budget(), steps)
+
+
 def in_general(trees):
     solution = acyclic_forest(*trees, Budget())
     assert solution.lower_bound == ordered(*trees, solution.component).max()
@@ -88,10 +92,7 @@ def test_segments_add_up_to_what_the_whole_costs(contract, monkeypatch):
         trees, record = opposite(rng, sizes, contract), Record(sum(sizes) + 1)
         tops = wrong_root.trunks(*trees)
         assert len(tops[0]) >= len(sizes), seed
-        search = wrong_root.search_trunk(
-            trees, tops, record, lambda *task: acyclic_forest(*task[:2], Budget(), task[2])
-        )
-        list(search)
+        list(wrong_root.search_trunk(trees, tops, record, solve_part))
         h = reference.hybridization_number(*newicks(trees)) if small else in_general(trees)
         assert bounds_of(record, trees) == (h, h), seed
 
@@ -109,6 +110,36 @@ def test_a_wrong_root_cut_short_anywhere_brackets_h(monkeypatch):
         assert solution.lower_bound <= h <= upper, looks
         gaps.append(upper - solution.lower_bound)
     assert gaps[0] and not gaps[-1]
+
+
+def exchanged(tree, rng, times):
+    names = list(range(tree.leaf_count))
+    for _ in range(times):
+        a, b = rng.sample(range(len(names)), 2)
+        names[a], names[b] = names[b], names[a]
+    return restrict(tree, ints(names))
+
+
+def test_leaving_out_any_taxa_brackets_h(monkeypatch):
+    monkeypatch.setattr(wrong_root, "_LEAST_SEGMENTS", 3)
+    for seed in range(40):
+        rng = random.Random(seed)
+        first, second = opposite(rng, rng.choices([1, 2, 3, 4], k=9), seed % 2 * 0.3)
+        trees, record = (first, exchanged(second, rng, 1)), Record(first.leaf_count + 1)
+        left_out = trees[1].leaves() != second.leaves()
+        left_out[rng.randrange(len(left_out))] = True
+        list(wrong_root.search_without(trees, left_out, record, solve_part))
+        lower, upper = bounds_of(record, trees)
+        assert lower <= in_general(trees) <= upper <= lower + left_out.sum(), seed
+
+
+def test_taxa_moved_far_along_a_trunk_leave_a_gap_of_one_each():
+    rng = random.Random(2)
+    first, second = opposite(rng, rng.choices([1, 1, 2, 3, 4], k=600), 0)
+    trees = first, exchanged(second, rng, 4)
+    solution = acyclic_forest(*trees, Budget(), steps=1)
+    check_agreement(*trees, solution.component)
+    assert 0 <= ordered(*trees, solution.component).max() - solution.lower_bound <= 8
 
 
 def test_a_long_trunk_is_proved_in_one_step():
