@@ -66,7 +66,7 @@ def ascend(
 def _reprice_cuts(
     space: Space, cuts: Cuts, entry: Records, packing: Records, size: int, step: float
 ) -> None:
-    """A shadow cut counts the joins that paid for it, or that would have if it had a price."""
+    """A shadow cut counts the joins that paid for it, even if its price was 0."""
     for c in range(cuts.size[0]):
         cuts.cut[c].held = 0
     for i in range(size):

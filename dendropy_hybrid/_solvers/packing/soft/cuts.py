@@ -98,8 +98,8 @@ def add_ring(cuts: Cuts, ring: Ints, length: int) -> None:
             edge, within = ring[i], ring[i - 1 if i else length - 1]
             cuts.member[cut.end], cuts.member[cut.end + 1] = edge, within
             cut.end += 2
-            cut.key += mix(mix(wide(edge)) + within)
-        close(cuts, length - 1, wide(0))
+            cut.key += mix(mix(edge) + within)
+        close(cuts, length - 1, 0)
 
 
 @lean_kernel
@@ -127,10 +127,10 @@ def separate(
             e = wide(entry[e].next)
         if best:
             vertex[ring[1]].appeal *= REPEAT
-            add_ring(cuts, ring, wide(2))
+            add_ring(cuts, ring, 2)
     for e in range(tally.entries):
         at = entry[e]
-        at.within = total_within(vertex, entry, wide(at.edge), wide(at.at))[1] * fade
+        at.within = total_within(vertex, entry, at.edge, at.at)[1] * fade
     for x in range(len(vertex)):
         vertex[x].entry = -1
     size = 0

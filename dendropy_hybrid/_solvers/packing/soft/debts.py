@@ -105,7 +105,7 @@ def pay_debts(space: Space, cuts: Cuts, join: Any, u: int, v: int) -> None:
     paid = end = tally.listed
     i = join.debts
     while lists[i] != END:
-        if _covers(space.vertex, cuts, wide(lists[i]), join, u, v):
+        if _covers(space.vertex, cuts, lists[i], join, u, v):
             join.gain -= cuts.cut[lists[i]].price
             lists[end] = lists[i]
             end += 1

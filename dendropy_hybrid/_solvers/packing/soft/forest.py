@@ -127,7 +127,7 @@ def visit_ancestors(forest: Forest, u: int, v: int) -> None:
                 counts.work += 1
                 if edge.link >= 0:
                     link = forest.link[edge.link]
-                    part = find(forest, wide(link.up))
+                    part = find(forest, link.up)
                     if forest.part[part].visit != counts.search:
                         forest.part[part].visit = counts.search
                         new = queue[tail]

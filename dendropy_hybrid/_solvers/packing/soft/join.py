@@ -44,7 +44,7 @@ def join(space: Space, cuts: Cuts, u: int, v: int, blocks: int, need1: int, need
         if end == blocks:
             rows = _finish(space, cuts, rows, u, v)
         keep1, keep2 = later[end].block1 & tally.keep1, later[end].block2 & tally.keep2
-        rows = prune(space, cuts, table, wide(0), rows, keep1, keep2)
+        rows = prune(space, cuts, table, 0, rows, keep1, keep2)
         _write_steps(space, rows, u, v, first)
     for r in range(rows):
         space.step[table[r].step].paid = table[r].paid
@@ -65,7 +65,7 @@ def _extend(space: Space, rows: int, begin: int, end: int, last: bool) -> int:
                 new = table[grown]
                 new.mask1, new.mask2 = old.mask1 | added.mask1, old.mask2 | added.mask2
                 new.gain, new.kind = old.gain + added.gain, min(old.kind + 1, 2)
-                new.debts = united(space, wide(old.debts), wide(added.debts))
+                new.debts = united(space, old.debts, added.debts)
                 new.step, new.place = old.step, b
                 grown += 1
     return grown

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from dendropy_hybrid._core.jit import subroutine, wide
+from dendropy_hybrid._core.jit import subroutine
 from dendropy_hybrid._solvers.packing.pool import Cuts, Records
 from dendropy_hybrid._solvers.packing.soft.debts import NONE, affords
 from dendropy_hybrid._solvers.packing.soft.space import Space
@@ -87,7 +87,7 @@ def _stands_for(space: Space, cuts: Cuts, label: Any, other: Any) -> bool:
     if (label.mask1 & ~other.mask1) | (label.mask2 & ~other.mask2) or label.gain < other.gain:
         return False
     lead = label.gain - other.gain
-    return label.debts == NONE or affords(space, cuts, wide(label.debts), wide(other.debts), lead)
+    return label.debts == NONE or affords(space, cuts, label.debts, other.debts, lead)
 
 
 @subroutine

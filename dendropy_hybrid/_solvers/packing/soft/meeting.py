@@ -122,7 +122,7 @@ def _gather(space: Space, site: _Site) -> int:
         size += 1
     for b in range(size):
         if block[b].child >= 0:
-            block[b].gain -= _toll(space, wide(block[b].child), site.v)
+            block[b].gain -= _toll(space, block[b].child, site.v)
     return size
 
 
@@ -224,14 +224,14 @@ def _climb_on(space: Space, cuts: Cuts, price: Floats, site: _Site, begin: int, 
         if climbing[c].gain > least:
             climbing[alive] = climbing[c]
             alive += 1
-    size = prune(space, cuts, climbing, first, alive, site.wanted | here.watched, wide(0))
+    size = prune(space, cuts, climbing, first, alive, site.wanted | here.watched, 0)
     if size == first:
         return site.base
     new = frame[site.base]
     new.root, new.mask = site.v, 0
     if site.base:
         before = frame[site.base - 1]
-        new.mask, new.meet = before.mask, common_ancestor(space.vertex, wide(before.root), site.v)
+        new.mask, new.meet = before.mask, common_ancestor(space.vertex, before.root, site.v)
     for c in range(first, size):
         new.mask |= climbing[c].mask1
     frame[site.base + 1].begin = size

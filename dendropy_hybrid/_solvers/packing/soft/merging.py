@@ -60,8 +60,8 @@ def _can_rise(forest: Forest, part: int, u: int, v: int) -> bool:
     top = forest.part[part].top
     return (
         forest.part[part].visit != forest.counts[0].search
-        and obstacle(forest, wide(top[0]), u) < 0
-        and obstacle(forest, wide(top[1]), v) < 0
+        and obstacle(forest, top[0], u) < 0
+        and obstacle(forest, top[1], v) < 0
     )
 
 
@@ -70,18 +70,18 @@ def _hang(forest: Forest, part: int, index: int) -> bool:
     """Make a join of the component and the link's block, on the link's two paths."""
     link, top = forest.link[index], forest.part[part].top
     top1, top2 = wide(top[0]), wide(top[1])
-    u, v = _reach(forest, top1, wide(link.low[0])), _reach(forest, top2, wide(link.low[1]))
-    host = find(forest, wide(link.up))
+    u, v = _reach(forest, top1, link.low[0]), _reach(forest, top2, link.low[1])
+    host = find(forest, link.up)
     if host == part or not (0 <= u <= link.high[0] and 0 <= v <= link.high[1]):
         return False
     host_top = forest.part[host].top
-    visit_ancestors(forest, wide(host_top[0]), wide(host_top[1]))
+    visit_ancestors(forest, host_top[0], host_top[1])
     if not _can_rise(forest, part, u, v):
         return False
-    add_link(forest, host, u, v, wide(link.high[0]), wide(link.high[1]))
+    add_link(forest, host, u, v, link.high[0], link.high[1])
     link.high[0], link.high[1] = u, v
-    link.edge[0] = assign(forest, wide(link.low[0]), u, index)
-    link.edge[1] = assign(forest, wide(link.low[1]), v, index)
+    link.edge[0] = assign(forest, link.low[0], u, index)
+    link.edge[1] = assign(forest, link.low[1], v, index)
     add_link(forest, host, top1, top2, u, v)
     forest.part[part].merged = host
     return True

@@ -51,7 +51,7 @@ def take_packing(
     sort_by_score(order, score, count)
     done = 0
     while done < count and forest.counts[0].work < forest.counts[0].most_work:
-        count = _take(forest, cuts, packing, wide(order[done]), count, attempt < 2, work)
+        count = _take(forest, cuts, packing, order[done], count, attempt < 2, work)
         done += 1
 
 
@@ -61,7 +61,7 @@ def _take(
 ) -> int:
     """Take what fits of the component under ``top``. Each block cut off goes last in the order."""
     order, queue, alive, ring = work[0], work[1], work[2], work[3]
-    visit_ancestors(forest, wide(packing[top].low[0]), wide(packing[top].low[1]))
+    visit_ancestors(forest, packing[top].low[0], packing[top].low[1])
     queue[0], head, tail = top, 0, 1
     while head < tail:
         above = packing[queue[head]]
@@ -69,14 +69,14 @@ def _take(
         for i in range(above.begin, above.end):
             link, fits = packing[i], True
             for side in range(2):
-                x = obstacle(forest, wide(link.low[side]), wide(link.high[side]))
+                x = obstacle(forest, link.low[side], link.high[side])
                 if x >= 0 and forest.edge[x].link == FREE:
                     forest.edge[link.edge[side]].banned = 1
                     if learn:
-                        _learn(forest, cuts, wide(link.edge[side]), x, ring)
+                        _learn(forest, cuts, link.edge[side], x, ring)
                 fits = fits and x < 0
             if fits:
-                _set(forest, packing, i, wide(RESERVED))
+                _set(forest, packing, i, RESERVED)
                 queue[tail] = i
                 tail += 1
             elif link.begin < link.end:
@@ -93,11 +93,11 @@ def _take(
         i, link = wide(queue[q]), packing[queue[q]]
         if alive[i] and (link.up != top or alive[top] > 1):
             low1, low2 = wide(link.low[0]), wide(link.low[1])
-            add_link(forest, part, low1, low2, wide(link.high[0]), wide(link.high[1]))
+            add_link(forest, part, low1, low2, link.high[0], link.high[1])
             if forest.vertex[low1].taxon >= 0:
                 forest.part[forest.vertex[low1].taxon].merged = part
         else:
-            _set(forest, packing, i, wide(FREE))
+            _set(forest, packing, i, FREE)
             top = i if alive[i] else top
     if part >= 0:
         for side in range(2):
@@ -108,7 +108,7 @@ def _take(
 @subroutine
 def _set(forest: Forest, packing: Records, i: int, value: int) -> None:
     for side in range(2):
-        assign(forest, wide(packing[i].low[side]), wide(packing[i].high[side]), value)
+        assign(forest, packing[i].low[side], packing[i].high[side], value)
 
 
 @subroutine

@@ -89,7 +89,7 @@ def note_components(seen: Seen, packing: Records, size: int, share: float) -> No
             c = seen.slot[key % len(seen.slot)] = seen.size[0]
             seen.size[0] += 1
             seen.component[c].key, seen.component[c].weight = key, 0.0
-            _describe(seen, wide(c), packing, begin, end)
+            _describe(seen, c, packing, begin, end)
         seen.component[c].weight += share
 
 
@@ -138,13 +138,13 @@ def _separate(
             sets[0, w] = seen.shadow[seed, w]
         members[0], count, weight = seed, 1, component[seed].weight
         for other in range(seen.size[0]):
-            if other == seed or not _meets(seen, other, sets, wide(0)):
+            if other == seed or not _meets(seen, other, sets, 0):
                 continue
             fits = _meets(seen, seed, seen.shadow, other)
             for w in range(words if fits else 0):
                 sets[1, w] = sets[0, w] & seen.shadow[other, w]
             for m in range(count):
-                fits = fits and _meets(seen, wide(members[m]), sets, wide(1))
+                fits = fits and _meets(seen, members[m], sets, 1)
             if fits:
                 for w in range(words):
                     sets[0, w] = sets[1, w]
@@ -179,4 +179,4 @@ def _add_cut(vertex: Records, seen: Seen, cuts: Cuts, sets: Sets) -> None:
                 cuts.member[cut.end], cuts.member[cut.end + 1] = leaf, vertex[leaf].low
                 cut.end += 2
                 cut.key += mix(leaf)
-        close(cuts, wide(1), wide(1))
+        close(cuts, 1, 1)

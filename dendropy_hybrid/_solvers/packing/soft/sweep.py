@@ -45,7 +45,7 @@ def sweep(space: Space, cuts: Cuts, price: Floats) -> float:
             return np.inf
         if here.degree:
             here.begin = vertex[here.start].begin
-            count = _sort(space.live, wide(here.begin), end, space.arrived)
+            count = _sort(space.live, here.begin, end, space.arrived)
             end, for_vertex, for_pairs = join_labels(space, cuts, price, u, count)
         else:
             _start_leaf(space, u, end)
@@ -147,6 +147,6 @@ def _cross(space: Space, cuts: Cuts, price: Floats, u: int, end: int, charge: fl
             size += 1
         if last:
             if size > run + 1:
-                size = prune(space, cuts, live, run, size, wide(0), wide(-1))
+                size = prune(space, cuts, live, run, size, 0, -1)
             run = size
     return size
