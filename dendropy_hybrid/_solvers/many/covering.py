@@ -10,11 +10,12 @@ from __future__ import annotations
 
 import math
 from functools import cache
+from itertools import combinations, compress
 
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.tree import Ints
+from dendropy_hybrid._core.tree import Ints, ints
 
 MOST_TREES = 10  # the program has a variable for each split
 _MOST_NODES = 30  # of SCIP's search; a count, so that the bound does not depend on the clock
@@ -23,15 +24,31 @@ _ROUNDING = 1e-4  # far above SCIP's tolerances, and far below the step of a bou
 
 
 @cache
-def _subsets(trees: int) -> Ints:
-    return (np.arange(1 << trees)[:, None] >> np.arange(trees) & 1).astype(np.int32)
+def _groups(trees: int, size: int) -> tuple[Ints, Ints]:
+    """The groups of that size, and how many of each one's trees are in each subset of the trees."""
+    groups = ints(list(combinations(range(trees), size))).reshape(-1, size)
+    member = np.arange(1 << trees)[:, None] >> np.arange(trees) & 1
+    return groups, ints(member[:, groups].sum(axis=2))
+
+
+def _demands(h: Ints, size: int) -> Ints:
+    """The splits that must part each pair, or each triple.
+
+    A split that parts a triple parts two of its pairs, so it takes half their sum, rounded up.
+    """
+    groups = _groups(len(h), size)[0]
+    sides = h[groups, np.roll(groups, 1, axis=1)]
+    return np.maximum(sides.max(axis=1), (sides.sum(axis=1) + 1) // 2)
 
 
 def quick_bound(h: Ints) -> int:
-    """One split parts at most ⌊k/2⌋⌈k/2⌉ of the pairs among any ``k`` trees."""
-    member = _subsets(len(h))
-    total, size = ((member @ h) * member).sum(axis=1) // 2, member.sum(axis=1)
-    return int((-(-total // np.maximum(1, size * size // 4))).max())
+    """Among any ``k`` trees, a split into equal halves parts the most pairs and triples."""
+    k = _groups(len(h), 1)[1].sum(axis=1)
+    bound = 0
+    for size, most in (2, k * k // 4), (3, k * k // 4 * (k - 2) // 2):
+        total = (_groups(len(h), size)[1] == size) @ _demands(h, size)
+        bound = max(bound, int((-(-total // np.maximum(1, most))).max()))
+    return bound
 
 
 def covering_bound(h: Ints, enough: int, budget: Budget) -> int:
@@ -48,11 +65,12 @@ def covering_bound(h: Ints, enough: int, budget: Budget) -> int:
     model.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.setParam("misc/catchctrlc", False)
     model.setParam("limits/nodes", _MOST_NODES)
-    side = _subsets(len(h))[1 : 1 << len(h) - 1]
-    splits = [model.addVar(vtype="I", obj=1) for _ in side]
-    for i, j in np.argwhere(np.triu(h)).tolist():
-        parting = np.flatnonzero(side[:, i] != side[:, j]).tolist()
-        model.addCons(quicksum(splits[s] for s in parting) >= int(h[i, j]))
+    model.setParam("branching/mostinf/priority", 1_000_000)  # strong branching gains nothing here
+    splits = [model.addVar(vtype="I", obj=1) for _ in range(1, 1 << len(h) - 1)]
+    for size in (2, 3):
+        inside = _groups(len(h), size)[1][1 : len(splits) + 1]
+        for parts, demand in zip(inside.T % size, _demands(h, size).tolist(), strict=True):
+            model.addCons(quicksum(compress(splits, parts.tolist())) >= demand)
     while not budget.expired():
         model.setParam("limits/time", model.getSolvingTime() + _SLICE_SECONDS)
         model.optimizeNogil()

@@ -12,8 +12,9 @@ from dendropy_hybrid._solvers.packing import acyclic_forest
 
 _STEPS = 60  # of the pair solver: most pairs need a few, and any number gives a bound
 _FIRST_POOL = 12  # trees that are looked at before the first covering
+_SECOND_POOL = 60  # and those that are looked at again
 # What things cost, as work of the search.
-_PAIR, _PAIR_PER_TAXON, _COVERING = 50_000, 1_000, 5_000_000
+_PAIR, _PAIR_PER_TAXON, _COVERING = 50_000, 1_000, 15_000_000
 
 
 class PairBounds:
@@ -29,6 +30,7 @@ class PairBounds:
         self._covered: list[int] = []
         self._next_covering = _FIRST_POOL
         self._credit = 0
+        self._second_look = len(trees) > MOST_TREES + 1
 
     @property
     def exhausted(self) -> bool:
@@ -40,6 +42,9 @@ class PairBounds:
         while self._credit > 0 and self.bound < enough and not (self.exhausted or budget.expired()):
             if self._waiting and len(self._remoteness) < self._next_covering:
                 self._look_at(self._waiting.pop(), budget)
+                if not self._waiting and self._second_look:  # the first had poorer company
+                    others = [i for i in self.far_apart() if i not in self._chosen]
+                    self._waiting, self._second_look = others[:_SECOND_POOL][::-1], False
             elif self._credit < _COVERING:
                 return
             else:

@@ -13,7 +13,7 @@ from dendropy_hybrid._solvers.many.search import Walker
 
 FEW_TREES, FEW_TAXA = 5, 12  # with no more, the exact search alone is quickest
 _CANDIDATES = 24  # trees that are tried as the next of a subset
-_TRIAL_WORK = 4_000  # to anneal a subset, for each tree and squared reticulation
+_TRIAL_WORK = 10_000  # to anneal a subset, for each tree and squared reticulation
 _SETTING_UP = 100_000  # what that costs beside, as work
 
 
@@ -30,6 +30,7 @@ class Prover:
         self.in_reach = within_reach(3, taxa, 0)
         self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
+        self._fitted: set[frozenset[int]] = set()  # where the exact search did better than annealing
         self._credit = 0
         self._budget = Budget()
 
@@ -72,7 +73,8 @@ class Prover:
                 elif isinstance(answer, Wiring) and len(chosen) == len(self.trees):
                     self.network = answer
                     return
-                fits = isinstance(answer, Wiring)
+                if fits := isinstance(answer, Wiring):
+                    self._fitted.add(frozenset(chosen))
                 yield True
             fits = fits and allowed == self.bound
 
@@ -80,10 +82,19 @@ class Prover:
         """Returns ``chosen`` with a tree that defeats the annealing, or else with a distant one."""
         candidates = [i for i in self.pairs.far_apart() if i not in chosen][:_CANDIDATES]
         for i in candidates if len(chosen) >= 2 else ():
-            if not self._anneals([*chosen, i]):
-                return sorted([*chosen, i])
+            if frozenset([*chosen, i]) not in self._fitted and not self._anneals([*chosen, i]):
+                return (yield from self._thinned([*chosen, i]))
             yield True
-        return sorted([*chosen, candidates[0]])
+        return [*chosen, candidates[0]]
+
+    def _thinned(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
+        """Returns them without the trees that were added on the way, and are not needed now."""
+        for i in reversed(chosen[:-1]) if len(chosen) > FEW_TREES else ():
+            fewer = [j for j in chosen if j != i]
+            if frozenset(fewer) not in self._fitted and not self._anneals(fewer):
+                chosen = fewer
+            yield True
+        return chosen
 
     def _anneals(self, chosen: list[int]) -> bool:
         """Whether a short search finds a network for these trees that meets the bound."""

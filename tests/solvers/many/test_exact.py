@@ -131,5 +131,5 @@ def test_the_covering_bound_is_the_least_cover(seed):
 
 
 def test_the_program_beats_the_quick_form():
-    h = ints(1 - np.eye(5))  # five trees need five different codes of choices
-    assert (quick_bound(h), covering_bound(h, 100, Budget())) == (2, 3)
+    h = ints(1 - np.eye(9))  # nine trees need nine different codes of choices
+    assert (quick_bound(h), covering_bound(h, 100, Budget())) == (3, 4)
