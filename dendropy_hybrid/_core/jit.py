@@ -159,7 +159,7 @@ class Kernel(Source):
             return self._code[kind]
 
     def _find(self, kind: Group) -> Entry | None:
-        for path in store.find(store.name_of(self, kind)):
+        for path in store.find(self, kind):
             from dendropy_hybrid._core.kernels import native
 
             entry = store.read(path)

@@ -77,6 +77,7 @@ class Translator:
     """Makes, once each, a copy of a function that calls the copies of the others.
 
     ``wrap`` finishes a copy, and ``convert`` replaces each other value that it refers to.
+    Functions with the same ``key`` share a copy.
     """
 
     def __init__(
@@ -84,18 +85,20 @@ class Translator:
         wrap: Callable[[Source, Any], Any],
         convert: Callable[[Any], Any] = lambda value: value,
         builtins: dict[str, Any] | None = None,
+        key: Callable[[Source], object] = lambda source: source.digest,
     ) -> None:
         self._wrap, self._convert, self._builtins = wrap, convert, builtins or {}
-        self._copies: dict[str, Any] = {}
+        self._key = key
+        self._copies: dict[object, Any] = {}
         self._lock = threading.Lock()
 
     def __call__(self, source: Source) -> Any:
         with self._lock:
-            if source.digest not in self._copies:
+            if self._key(source) not in self._copies:
                 self._copy(
-                    [member for member in source.family if member.digest not in self._copies]
+                    [member for member in source.family if self._key(member) not in self._copies]
                 )
-            return self._copies[source.digest]
+            return self._copies[self._key(source)]
 
     def _copy(self, sources: list[Source]) -> None:
         """Make all before linking any, since a field with a caller's name looks like a cycle."""
@@ -105,12 +108,12 @@ class Translator:
             outer = {**self._builtins, "__name__": old.__module__}
             cells = tuple(CellType() for _ in old.__code__.co_freevars)
             functions.append(FunctionType(old.__code__, outer, None, old.__defaults__, cells))
-            copies[source.digest] = self._wrap(source, functions[-1])
+            copies[self._key(source)] = self._wrap(source, functions[-1])
         for source, function in zip(sources, functions, strict=True):
             outer = function.__globals__
             for name, value in source.references.items():
                 is_call = isinstance(value, Source)
-                outer[name] = copies[value.digest] if is_call else self._convert(value)
+                outer[name] = copies[self._key(value)] if is_call else self._convert(value)
             closure = function.__closure__ or ()
             for name, cell in zip(function.__code__.co_freevars, closure, strict=True):
                 cell.cell_contents = outer[name]

@@ -55,8 +55,12 @@ class Name(NamedTuple):
 
 
 def name_of(source: Source, kind: Signature) -> Name:
-    kernel = source.name.replace("-", "_")[-60:]
-    return Name(kernel, _tools(), source.digest, digest([signature_text(kind)])[:12], _owner())
+    types = digest([signature_text(kind)])[:12]
+    return Name(_kernel_name(source), _tools(), source.digest, types, _owner())
+
+
+def _kernel_name(source: Source) -> str:
+    return source.name.replace("-", "_")[-60:]
 
 
 def folders() -> list[Path]:
@@ -74,10 +78,12 @@ def folders() -> list[Path]:
     return [_BESIDE_PACKAGE, *[own] * own.is_absolute()]
 
 
-def find(name: Name) -> list[Path]:
-    """The files that should hold this entry."""
-    start = "-".join(name[:-1])
-    return [place / file for place in folders() for file in _files(place) if file.startswith(start)]
+def find(source: Source, kind: Signature) -> list[Path]:
+    """The files that should hold this entry. Its digests are worked out only if needed."""
+    kernel = _kernel_name(source)
+    paths = [place / f for place in folders() for f in _files(place) if f.startswith(kernel)]
+    start = "-".join(name_of(source, kind)[:-1]) if paths else ""
+    return [path for path in paths if path.name.startswith(start)]
 
 
 def holds(source: Source) -> bool:
@@ -118,7 +124,7 @@ def write(name: Name, entry: Entry) -> Path:
 
 def keep_only(sources: Iterable[Source]) -> None:
     """Remove this installation's entries for any other kernels."""
-    kernels = {name_of(source, "none").kernel for source in sources}
+    kernels = {_kernel_name(source) for source in sources}
     for place in folders():
         for file in _files(place):
             if (name := _parsed(file)) and name.owner == _owner() and name.kernel not in kernels:

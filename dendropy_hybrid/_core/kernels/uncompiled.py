@@ -74,7 +74,9 @@ def _outer(value: Any) -> Any:
     return _NUMPY if value is np else _view(value)
 
 
-_function = Translator(lambda _, function: function, _outer, {"range": _range})
+_function = Translator(
+    lambda _, function: function, _outer, {"range": _range}, key=lambda source: source
+)
 
 
 def _view(value: Any) -> Any:

@@ -30,7 +30,9 @@ class Prover:
         self.in_reach = within_reach(3, taxa, 0)
         self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
-        self._fitted: set[frozenset[int]] = set()  # where the exact search did better than annealing
+        self._fitted: set[frozenset[int]] = (
+            set()
+        )  # where the exact search did better than annealing
         self._credit = 0
         self._budget = Budget()
 
