@@ -16,14 +16,14 @@ from dendropy_hybrid._core.clusters import Piece, split
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, keep_taxa, plant
-from dendropy_hybrid._solvers.packing.ladders import bound_by_ladders
+from dendropy_hybrid._solvers.packing.ladders import bound_by_ladders, depths
 from dendropy_hybrid._solvers.packing.recombine import QUICK_STEPS
 from dendropy_hybrid._solvers.packing.record import Problem, Record, SolveRest
 from dendropy_hybrid._solvers.packing.search import improve
 from dendropy_hybrid._solvers.packing.wrong_root import search_trunk, search_without, strays, trunks
 
 _TINY, _LONG_CHAIN = 5, 10  # taxa; shorter chains are not worth the look
-_DEEP = 100  # taxa; in fewer, a trunk is not worth the look
+_DEEP = 100  # taxa, and a third as many levels; a shorter trunk is not worth the look
 _TINY_STEPS = 1000  # far more than any needs
 
 
@@ -90,7 +90,7 @@ def _search(
     def solve_part(first: Tree, second: Tree, steps: int) -> Solution:
         return acyclic_forest(first, second, budget.share(math.inf), steps)
 
-    if len(record.component) > _DEEP:
+    if len(record.component) > _DEEP and depths(first).max() > _DEEP / 3:
         bound_by_ladders(first, second, record)
         if not record.solved and (moved := strays(first, second)) is not None:
             yield from search_without((first, second), moved, record, solve_part)

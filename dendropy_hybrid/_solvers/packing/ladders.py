@@ -39,10 +39,15 @@ def bound_by_ladders(first: Tree, second: Tree, record: Record) -> None:
     record.bound(len(subtree) + taxa - len(core))
 
 
+def depths(tree: Tree) -> Indices:
+    """For each vertex, the number of vertices from it up to the root."""
+    size = len(tree.parent)
+    return np.cumsum(np.bincount(tree.start, minlength=size)) - np.arange(size)
+
+
 def rungs(tree: Tree, least: float) -> Indices | None:
     """For each taxon, where it leaves the way up from the deepest leaf, if that is so long."""
-    vertices = np.arange(len(tree.parent))
-    depth = np.cumsum(np.bincount(tree.start, minlength=len(vertices))) - vertices
+    vertices, depth = np.arange(len(tree.parent)), depths(tree)
     foot = depth.argmax()
     if depth[foot] < least:
         return None
