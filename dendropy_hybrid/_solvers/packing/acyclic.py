@@ -18,7 +18,7 @@ from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, keep_taxa, plant
 from dendropy_hybrid._solvers.packing.ladders import bound_by_ladders, depths
 from dendropy_hybrid._solvers.packing.recombine import QUICK_STEPS
-from dendropy_hybrid._solvers.packing.record import Problem, Record, SolveRest
+from dendropy_hybrid._solvers.packing.record import Problem, Record
 from dendropy_hybrid._solvers.packing.search import improve
 from dendropy_hybrid._solvers.packing.wrong_root import search_trunk, search_without, strays, trunks
 
@@ -34,11 +34,8 @@ def acyclic_forest(first: Tree, second: Tree, budget: Budget, steps: int | None 
     does in its turns does not depend on the clock. It has at most ``steps`` of them.
     """
 
-    def solve_rest(first: Tree, second: Tree) -> Ints:
-        return acyclic_forest(first, second, budget.share(math.inf), QUICK_STEPS).component
-
     cut = split(first, second)
-    pieces = [_Work(piece, budget, None if steps else solve_rest) for piece in cut.pieces]
+    pieces = [_Work(piece, budget, steps) for piece in cut.pieces]
     searches = [islice(piece.search, steps) for piece in pieces]
     turns = sorted((0.0, p.record.most, i) for i, p in enumerate(pieces) if not p.record.solved)
     lower = cut.slot_count - 1 - sum(piece.record.most for piece in pieces)
@@ -58,7 +55,7 @@ def acyclic_forest(first: Tree, second: Tree, budget: Budget, steps: int | None 
 class _Work:
     """The search on one piece, with ρ and without the inside of its reversed chains."""
 
-    def __init__(self, piece: Piece, budget: Budget, solve_rest: SolveRest | None) -> None:
+    def __init__(self, piece: Piece, budget: Budget, steps: int | None) -> None:
         first, second, taxa = piece.first, piece.second, len(piece.slots)
         self.kept: Flags | None = None
         self.search: Iterator[bool] = iter(())
@@ -71,7 +68,7 @@ class _Work:
             self.kept = ~inside
             first, second = keep_taxa(first, self.kept), keep_taxa(second, self.kept)
             self.record = Record(first.leaf_count + 1)
-        self.search = _search(first, second, self.record, budget, solve_rest)
+        self.search = _search(first, second, self.record, budget, steps)
 
     def forest(self) -> Ints:
         forest = self.record.without_root()
@@ -83,12 +80,15 @@ class _Work:
 
 
 def _search(
-    first: Tree, second: Tree, record: Record, budget: Budget, solve_rest: SolveRest | None
+    first: Tree, second: Tree, record: Record, budget: Budget, steps: int | None
 ) -> Iterator[bool]:
     """Prices settle slowly along a deep trunk, so two shapes that have one are solved otherwise."""
 
     def solve_part(first: Tree, second: Tree, steps: int) -> Solution:
         return acyclic_forest(first, second, budget.share(math.inf), steps)
+
+    def solve_rest(first: Tree, second: Tree) -> Ints:
+        return solve_part(first, second, QUICK_STEPS).component
 
     if len(record.component) > _DEEP and depths(first).max() > _DEEP / 3:
         bound_by_ladders(first, second, record)
@@ -96,7 +96,8 @@ def _search(
             yield from search_without((first, second), moved, record, solve_part)
         if not record.solved and (tops := trunks(first, second)):
             yield from search_trunk((first, second), tops, record, solve_part)
-    yield from improve(Problem(plant(first), plant(second), True, record, budget, solve_rest))
+    rest, hasty = None if steps else solve_rest, steps is not None and steps <= QUICK_STEPS
+    yield from improve(Problem(plant(first), plant(second), True, record, budget, rest, hasty))
 
 
 @lru_cache(maxsize=10_000)

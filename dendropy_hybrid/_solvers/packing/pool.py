@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dendropy_hybrid._core.jit import subroutine
+from dendropy_hybrid._core.jit import subroutine, wide
 from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._solvers.packing.limits import LIMITS
 
@@ -35,7 +35,6 @@ MOMENTUM = 0.7  # of the subgradient
 REPEAT = 0.9
 _PATIENCE = 40
 _HOLD = -1  # marks a limit that must be met exactly, so that its price may be negative
-_PRIME = 2**31 - 1  # so that no product overflows
 _FORBIDDING = 100.0
 
 
@@ -84,8 +83,8 @@ def load(pool: Cuts, saved: Cuts, members: Ints, bonus: float | None) -> Cuts:
 @subroutine
 def mix(number: int) -> int:
     """One member's share of a cut's key."""
-    x = (number * 48271 + 0x3779B97F) % _PRIME
-    return x * x % _PRIME * x % _PRIME
+    product = np.uint64(number + 1) * np.uint64(0x9E3779B97F4A7C1)  # unsigned, so that it wraps
+    return wide(product >> np.uint64(24))
 
 
 @subroutine

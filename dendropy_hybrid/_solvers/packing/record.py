@@ -64,6 +64,7 @@ class Problem(NamedTuple):
     record: Record
     budget: Budget
     solve_rest: SolveRest | None = None
+    hasty: bool = False  # it has too few steps to change from one sweep to the other
 
     @property
     def takes_shadow_cuts(self) -> bool:

@@ -34,7 +34,7 @@ def improve(problem: Problem) -> Iterator[bool]:
                 return
             yield True
         binary = isinstance(relaxation, BinaryRelaxation)
-        if binary and problem.takes_shadow_cuts and relaxation.cycles_weigh():
+        if binary and not problem.hasty and problem.takes_shadow_cuts and relaxation.cycles_weigh():
             relaxation = _soft(problem, shadows=True)
             schedule = relaxation.first_schedule
             continue

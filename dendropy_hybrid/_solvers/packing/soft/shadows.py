@@ -80,7 +80,7 @@ def note_components(seen: Seen, packing: Records, size: int, share: float) -> No
         begin, end, key = end, end + 1, 0
         while end < size and packing[end].up >= 0:
             if packing[end].begin == packing[end].end:
-                key += mix(packing[end].low[0])
+                key += mix(mix(packing[end].low[0]))
             end += 1
         c = seen.slot[key % len(seen.slot)]
         if c >= seen.size[0] or seen.component[c].key != key:
@@ -178,5 +178,5 @@ def _add_cut(vertex: Records, seen: Seen, cuts: Cuts, sets: Sets) -> None:
                 leaf = seen.leaf[i]
                 cuts.member[cut.end], cuts.member[cut.end + 1] = leaf, vertex[leaf].low
                 cut.end += 2
-                cut.key += mix(leaf)
+                cut.key += mix(mix(leaf))
         close(cuts, 1, 1)
