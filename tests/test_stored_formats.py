@@ -20,6 +20,7 @@ RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
 @pytest.fixture(autouse=True, params=RELEASES, ids=lambda folder: folder.name)
 def release(request, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "release"))
+    return request.param.name
 
 
 @pytest.mark.parametrize("name", ["network.nwk", "network.nex", "network.nexml"])
@@ -92,11 +93,35 @@ def test_errors_in_the_words_of_a_release_are_tried_again(cli, message):
     assert (found[1][:6], found[1][-2:], found[2:]) == (rows[1][:6], rows[1][-2:], rows[2:])
 
 
-def test_the_events_of_a_stored_table_are_those_of_its_own_networks():
+def test_networks_of_many_trees_open_with_the_trees_of_each_edge(cli):
+    if not Path("many.json").exists():
+        pytest.skip("this release knew only pairs")
+    stored = json.loads(Path("many.json").read_text())
+    whole = dh.read_network(stored["enewick"])
+    for name in ("many.json", "many.nex", "many.nexml", "many.nwk", "rich.nwk", "ape.nwk"):
+        assert dh.read_network(name) == whole
+        assert cli("verify", name, "study.nex").exit_code == 0
+    for name in ("many.json", "many.nex", "many.nexml"):
+        choices = dh.read_network(name)._choices
+        assert choices.names == stored["trees"]
+        for side, key in (choices.major, "major_trees"), (choices.minor, "minor_trees"):
+            listed = [(row.nonzero()[0] + 1).tolist() for row in side]
+            assert listed == [event[key] for event in stored["events"]]
+    simplified = dh.read_network("simplified.nex")
+    assert simplified == dh.read_network(stored["simplified"]) and "left_out" in repr(simplified)
+    found = json.loads(cli("network", "study.nex", "--min-trees", 2, "--json").stdout)
+    free = {"seconds", "warnings", "events", "enewick", "backbone", "simplified"}
+    for key, value in stored.items():
+        assert type(found[key]) is type(value)
+        assert key in free or found[key] == value
+    assert found["events"][0].keys() >= stored["events"][0].keys()
+
+
+def test_the_events_of_a_stored_table_are_those_of_its_own_networks(release):
     reference = Path("pair.nwk").read_text().splitlines()[0]
     summary = dh.batch(reference, "genes.nex", jobs=0).write("batch.tsv", resume=True)
-    assert summary.events == {
-        (("a",), ("f",)): 1,
-        (("g",), ("d,e",)): 1,
-        (("O'Brien", "h"), ("b c",)): 1,
+    moves = {
+        "0.1": [(("a",), ("f",)), (("g",), ("d,e",)), (("O'Brien", "h"), ("b c",))],
+        "0.2": [(("f",), ("a",)), (("g",), ("d,e",)), (("b c",), ("O'Brien", "h"))],
     }
+    assert summary.events == dict.fromkeys(moves[release], 1)

@@ -102,7 +102,7 @@ def find_network(
         root_at_best(study, budget)
     solve = settings.method.solver.solve
     if isinstance(solve, Native):
-        assembly = solve(study.trees, taxa, budget, settings.seed, settings.thorough)
+        assembly = solve(study.trees, study.labels, budget, settings.seed, settings.thorough)
         graph, major, minor = assemble(assembly, study.trees, taxa)
         lower = assembly.lower_bound
         if lower > len(minor):
@@ -141,7 +141,7 @@ def _from_plugin(
     taxa, begin = len(study.labels), clock()
     allowance = budget.share(budget.remaining() * _PLUGIN_SHARE)
     text = ask_for_network(offer, study.trees, study.labels, names, allowance)
-    own = smallest_network(study.trees, taxa, budget.share(max(1.0, clock() - begin)))
+    own = smallest_network(study.trees, study.labels, budget.share(max(1.0, clock() - begin)))
     if text is None:
         study.warnings.append(f"{offer} gave no answer in time; the built-in one stands in for it")
         return *assemble(own, study.trees, taxa), own.lower_bound

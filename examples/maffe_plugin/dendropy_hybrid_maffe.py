@@ -59,7 +59,7 @@ MAFFE = dh.MafSolver(
     solve=solve,
     ratio=1,
     binary_only=True,
-    description="the exact solver that won PACE 2026",
+    description="an exact solver, first in the preliminary results of PACE 2026",
 )
 
 

@@ -47,7 +47,15 @@ def test_two_trees_get_their_proved_h(seed):
     trees = newicks(drawn(seed, taxa=(20, 80), reticulations=(5, 30), trees=(2, 2))[0])
     result = dh.hybridization_network(trees)
     assert result.optimal and result.reticulations == dh.hybridize(*trees).lower_bound
+    assert clades(result.backbone) >= clades(dh.hybridize(*trees).network.as_dendropy_tree())
     assert all((e.major_trees, e.minor_trees) == ((1,), (2,)) for e in result.events)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_two_trees_that_are_given_twice_get_their_h_piece_by_piece(seed):
+    trees = newicks(drawn(seed, taxa=(20, 80), reticulations=(5, 30), trees=(2, 2))[0])
+    result = dh.hybridization_network(trees * 2)
+    assert result.optimal and result.reticulations == dh.hybridize(*trees).lower_bound
 
 
 def test_the_result():
@@ -65,7 +73,8 @@ def test_the_result():
 
 def test_one_tree_and_polytomies_that_no_tree_resolves_stay():
     assert dh.hybridization_network(["((a,b,c),d);"]).enewick == "((a,b,c),d);"
-    assert dh.hybridization_network(["a;"]).enewick == "a;"
+    for count in (1, 2, 3):
+        assert dh.hybridization_network(["a;"] * count).enewick == "a;"
     result = dh.hybridization_network(["((a,b,c),d,x);", "((a,b,c),d,y);", "((a,b,c),d,z);"])
     assert clades(result.backbone) <= clades("((a,b,c),d,x,y,z);") | {
         frozenset("abcd" + extra) for extra in ("", "x", "y", "z", "xy", "xz", "yz")

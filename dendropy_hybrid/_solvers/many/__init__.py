@@ -11,7 +11,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree, on_common_taxa
 from dendropy_hybrid._core.wiring import Assembly, Part, Wiring
 from dendropy_hybrid._solvers.many.pieces import Piece, cut
-from dendropy_hybrid._solvers.many.two_trees import TwoTrees
+from dendropy_hybrid._solvers.many.two_trees import TwoTrees, whole_pair
 
 if TYPE_CHECKING:
     from dendropy_hybrid._solvers.many.rounds import Tangle, Task
@@ -23,10 +23,16 @@ _REPORT_SECONDS = 0.2
 
 
 def smallest_network(
-    trees: Sequence[Tree], taxa: int, budget: Budget, seed: int = 0, thorough: bool = False
+    trees: Sequence[Tree],
+    labels: Sequence[str],
+    budget: Budget,
+    seed: int = 0,
+    thorough: bool = False,
 ) -> Assembly:
     """The best network found, and a lower bound for those that keep the trees' common clades."""
-    frame, pieces = cut(trees, taxa)
+    if len(trees) == 2:
+        return whole_pair(trees[0], trees[1], labels, budget)
+    frame, pieces = cut(trees, len(labels))
     solvers = [_solver(piece, seed, thorough) for piece in pieces]
     working = [solver for solver in solvers if not isinstance(solver, Wiring)]
     pairs = [solver for solver in working if isinstance(solver, TwoTrees)]

@@ -36,6 +36,10 @@ class PairBounds:
     def exhausted(self) -> bool:
         return not self._waiting and self._covered == self._chosen
 
+    @property
+    def has_covered(self) -> bool:
+        return bool(self._covered)
+
     def widen(self, work: int, enough: int, budget: Budget) -> None:
         """Raise `bound` for that much work, but no further than to ``enough``."""
         self._credit += work
@@ -45,11 +49,11 @@ class PairBounds:
                 if not self._waiting and self._second_look:  # the first had poorer company
                     others = [i for i in self.far_apart() if i not in self._chosen]
                     self._waiting, self._second_look = others[:_SECOND_POOL][::-1], False
-            elif self._credit < _COVERING:
+            elif self._credit < (price := _COVERING >> MOST_TREES - len(self._chosen)):
                 return
             else:
                 if self._covered != self._chosen:
-                    self._credit -= _COVERING
+                    self._credit -= price
                     h = self._matrix(self._chosen, budget)
                     self.bound = max(self.bound, covering_bound(h, enough, budget))
                 self._covered, self._next_covering = list(self._chosen), 2 * self._next_covering

@@ -53,10 +53,15 @@ def cut(trees: Sequence[Tree], taxa: int) -> tuple[Tree, list[Piece]]:
     return frame, pieces
 
 
+def star(taxa: int) -> Tree:
+    """Each taxon is the vertex of its number, and the root comes next unless there is one taxon."""
+    return tidy(ints([*[taxa] * taxa, -1]), ints([*range(taxa), -1]))[0]
+
+
 def _frame(trees: Sequence[Tree], taxa: int) -> Tree:
     complete = [tree for tree in trees if tree.leaf_count == taxa]
     if not complete:
-        return tidy(ints([*[taxa] * taxa, -1]), ints([*range(taxa), -1]))[0]
+        return star(taxa)
     frame = complete[0]
     for tree in complete[1:]:
         if not frame.is_binary:  # a kept clade is compatible with every tree, so it gets in

@@ -30,15 +30,18 @@ class Prover:
         self.in_reach = within_reach(3, taxa, 0)
         self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
-        self._fitted: set[frozenset[int]] = (
-            set()
-        )  # where the exact search did better than annealing
+        self._fitted: set[frozenset[int]] = set()  # by the exact search, though not by annealing
         self._credit = 0
         self._budget = Budget()
 
     @property
     def busy(self) -> bool:
         return self.network is None and (self.in_reach or not self.pairs.exhausted)
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether the first pairs have had their say, which in a large piece takes a while."""
+        return not self.needs_pairs or self.pairs.has_covered
 
     def advance(self, work: int, upper: int, budget: Budget) -> None:
         """Go on for that much work, or until the bound is ``upper``."""

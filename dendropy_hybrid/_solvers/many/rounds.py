@@ -20,6 +20,7 @@ Task = Callable[[Budget], None]
 _HOT, _COLD = (0.2, 0.4), 0.1  # the temperatures of a round, for each walker
 _FIRST_WORK = 1_000  # for each reticulation and tree
 _LONGEST = 300_000_000  # work in one round: some 3 s
+_BRIEF = _LONGEST // 10
 _DETOUR = 0.01  # of a reticulation
 
 
@@ -64,9 +65,11 @@ class Tangle:
             self.record, self.record_at = upper, self.spent
         patience = min(4 * _LONGEST, 2 * self.record_at + min(_LONGEST, 25 * self._unit * upper))
         stalled = self.spent - self.record_at > patience
-        if lower >= upper or (stalled and not self.thorough):
+        if lower >= upper:
             return []
-        work = min(_LONGEST, max(min(self._unit, _LONGEST // 10), self.spent // 2))
+        if stalled and not self.thorough:
+            return [] if self.prover.has_begun else [partial(self.prover.advance, _BRIEF, upper)]
+        work = min(_LONGEST, max(min(self._unit, _BRIEF), self.spent // 2))
         self.spent += work
         self._regroup()
         tasks: list[Task] = [

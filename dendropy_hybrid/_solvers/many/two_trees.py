@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ordered
 from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
-from dendropy_hybrid._core.wiring import Glued
+from dendropy_hybrid._core.wiring import Assembly, Glued, Part
 from dendropy_hybrid._solvers.counting import cut_count
+from dendropy_hybrid._solvers.many.pieces import star
 from dendropy_hybrid._solvers.packing import acyclic_forest
+from dendropy_hybrid._solvers.simplest import simplest_forest
 
 
 class TwoTrees:
@@ -37,3 +41,17 @@ class TwoTrees:
     def network(self) -> Glued:
         component = ordered(self.restricted[0], self.restricted[1], self.component)
         return Glued(self.whole[0], self.whole[1], component, self.taxon)
+
+
+def whole_pair(first: Tree, second: Tree, labels: Sequence[str], budget: Budget) -> Assembly:
+    """A study of two trees gets the network that `hybridize` gives, which moves few taxa."""
+    frame, pair = star(len(labels)), TwoTrees(first, second)
+    if len(labels) == 1:
+        return Assembly(frame, [], 0)
+    pair.solve(budget)
+    if pair.lower == pair.upper:
+        shared = [labels[taxon] for taxon in pair.taxon[: len(pair.component)].tolist()]
+        one, other = pair.restricted
+        pair.component = simplest_forest(one, other, pair.network().component, shared, budget)
+    part = Part(len(labels), list(range(len(labels))), pair.network(), [[0], [1]])
+    return Assembly(frame, [part], pair.lower)

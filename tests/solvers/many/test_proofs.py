@@ -120,7 +120,7 @@ def test_the_bounds_hold_wherever_the_search_stops(monkeypatch):
     trees, taxa, _ = drawn(3, taxa=(13, 13), reticulations=(9, 9), trees=(6, 6))
     least, bounds = proved(newicks(trees)), set()
     for looks in [*range(0, 40, 3), *range(40, 800, 40), 1_000_000]:
-        assembly = smallest_network(trees, taxa, Countdown(looks))
+        assembly = smallest_network(trees, [""] * taxa, Countdown(looks))
         graph, _, minor = assemble(assembly, trees, taxa)
         check(graph, trees, minor, taxa)
         assert assembly.lower_bound <= least <= len(minor)
