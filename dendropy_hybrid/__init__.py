@@ -47,7 +47,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 
-# Each module is imported when one of its names is first used, since most of them load numba.
+# Each module is imported when one of its names is first used, since most of them load NumPy.
 _MODULES = {
     "_api.many": "hybridization_network",
     "_api.many_results": "NetworkResult",

@@ -13,15 +13,6 @@ from dendropy_hybrid._network.build import check
 from dendropy_hybrid._solvers.many.search import Walker
 
 
-def nested_tree(rng, taxa, widest=2):
-    roots = list(taxa)
-    while len(roots) > 1:
-        rng.shuffle(roots)
-        width = rng.randint(2, widest)
-        roots[:width] = [roots[:width]]
-    return roots[0]
-
-
 def text(tree, top=True):
     inner = f"t{tree}" if isinstance(tree, int) else f"({','.join(text(c, False) for c in tree)})"
     return inner + ";" * top

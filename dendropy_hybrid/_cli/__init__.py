@@ -1,4 +1,4 @@
-"""The ``dendropy-hybrid`` command. Numba and the solvers are imported only once a command runs."""
+"""The ``dendropy-hybrid`` command. NumPy and the solvers are imported only once a command runs."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from dendropy_hybrid._cli import options
-from dendropy_hybrid._cli.style import style
+from dendropy_hybrid._cli.network_files import checked_file, network_files
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
@@ -18,15 +18,7 @@ _DRAWN_QUICKLY = 200  # reticulations
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @options.pick
 @options.as_json
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="Write the network as eNewick, NEXUS, NeXML or Graphviz, by extension. With -, print "
-    "the eNewick alone.",
-)
-@style
-@click.option("--plot", metavar="FILE", help="Draw the network, as SVG, PDF or PNG.")
+@network_files
 @click.option("--trace", metavar="LIST", help="In that drawing, show the paths of these trees.")
 @click.option("--events", metavar="FILE", help="Write a table of the reticulations.")
 @click.option(
@@ -59,18 +51,12 @@ def network(
     from dendropy_hybrid._cli import network_report as report
     from dendropy_hybrid._io import pick_positions, tree_names
 
-    bare = output == "-"
-    if bare and as_json:
-        raise click.UsageError("--json and -o - both claim standard output.")
     if trace is not None and plot is None:
         raise click.UsageError("--trace is for a drawing: add --plot FILE.")
     options.check_standard_input(files)
-    output = None if bare else output
-    check_outputs([output, plot, events], [*files, keywords["species_map"]])
-    if output is not None:
-        _network.check_network_path(output, style)
-    if plot is not None:
-        _network.check_figure_path(plot)
+    bare = output == "-"
+    check_outputs([None if bare else output, plot, events], [*files, keywords["species_map"]])
+    output = checked_file(output, style, as_json, [plot])
     settings = many_pipeline.network_settings(keywords)
     trees, warnings = many_pipeline.read_study(list(map(options.path, files)), settings.pick)
     traced = None if trace is None else pick_positions(tree_names(trees), trace)

@@ -11,7 +11,7 @@ import click
 Decorator = Callable[[Any], Any]
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def together(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -31,7 +31,7 @@ trees = click.option(
     help="Pick two trees by name, or by position from 1 across the files.",
 )
 
-two_trees = _together(click.argument("file"), click.argument("file2", required=False), trees)
+two_trees = together(click.argument("file"), click.argument("file2", required=False), trees)
 
 pick = click.option(
     "--pick",
@@ -43,7 +43,7 @@ pick = click.option(
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
-solvers = _together(
+solvers = together(
     click.option(
         "--method",
         default="auto",
@@ -62,7 +62,7 @@ solvers = _together(
     ),
 )
 
-limit_and_preparation = _together(
+limit_and_preparation = together(
     click.option(
         "--time-limit",
         type=float,

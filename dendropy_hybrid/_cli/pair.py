@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from dendropy_hybrid._cli import options
-from dendropy_hybrid._cli.style import style as style_option
+from dendropy_hybrid._cli.network_files import checked_file, network_files
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
@@ -17,15 +17,7 @@ _DRAWN_QUICKLY = 500  # reticulations
 @click.command(short_help="The hybridization number of two trees, and a network.")
 @options.two_trees
 @options.as_json
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="Write the network as eNewick, NEXUS, NeXML or Graphviz, by extension. With -, print "
-    "the eNewick alone.",
-)
-@style_option
-@click.option("--plot", metavar="FILE", help="Draw the network, as SVG, PDF or PNG.")
+@network_files
 @click.option("--tanglegram", metavar="FILE", help="Draw the two trees face to face.")
 @click.option("--events", metavar="FILE", help="Write a table of the clades that move.")
 @click.option(
@@ -57,17 +49,9 @@ def solve(
     from dendropy_hybrid._cli.pick import two_trees
 
     bare = output == "-"
-    if bare and as_json:
-        raise click.UsageError("--json and -o - both claim standard output.")
-    if style != "plain" and output is None:
-        raise click.UsageError("--style is for the eNewick of -o; add -o FILE, or -o -.")
-    output = None if bare else output
-    check_outputs([output, plot, tanglegram, events], [file, file2, keywords["species_map"]])
-    if output is not None:
-        _network.check_network_path(output, style)
-    for figure in (plot, tanglegram):
-        if figure is not None:
-            _network.check_figure_path(figure)
+    written = [None if bare else output, plot, tanglegram, events]
+    check_outputs(written, [file, file2, keywords["species_map"]])
+    output = checked_file(output, style, as_json, [plot, tanglegram])
     settings = settings_from(keywords)
     first, second = two_trees(file, file2, trees)
     with search("h", settings.time_limit) as budget:

@@ -66,7 +66,7 @@ class Prover:
             if len(chosen) < len(self.trees) and (fits or len(chosen) < 3 or self._anneals(chosen)):
                 chosen, decider, fits = (yield from self._extended(chosen)), None, False
                 continue
-            decider = decider or Decider([self.trees[i] for i in chosen], self.taxa)
+            decider = decider or Decider([self.trees[i] for i in sorted(chosen)], self.taxa)
             allowed, answer = self.bound, None
             while answer is None and allowed == self.bound:
                 answer = decider.decide(allowed, max(0, self._credit), self._budget)

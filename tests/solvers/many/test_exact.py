@@ -5,7 +5,8 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 import pytest
-from studies import annealed, checked_size, drawn, nested_tree, text
+from studies import annealed, checked_size, drawn, text
+from written import random_tree
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import simulate
@@ -42,7 +43,7 @@ def unrelated(seed):
     taxa, widest, lacking = rng.randint(4, 6), rng.choice([2, 2, 3]), rng.choice([0, 1, 2])
     return arrays(
         *(
-            text(nested_tree(rng, rng.sample(range(taxa), max(3, taxa - lacking)), widest))
+            text(random_tree(rng.sample(range(taxa), max(3, taxa - lacking)), rng, widest))
             for _ in range(rng.randint(3, 6 if lacking else 4))
         )
     )

@@ -7,7 +7,8 @@ from collections import Counter
 import pytest
 import small_networks
 from helpers import Countdown
-from studies import drawn, nested_tree, newicks, text
+from studies import drawn, newicks, text
+from written import random_tree
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._network.assembly import assemble
@@ -20,7 +21,7 @@ def tiny(seed):
     rng = random.Random(seed)
     taxa, widest, least = rng.choice([4, 5, 5]), rng.choice([2, 2, 3]), rng.choice([3, 4, 5])
     return [
-        nested_tree(rng, rng.sample(range(taxa), rng.randint(min(least, taxa), taxa)), widest)
+        random_tree(rng.sample(range(taxa), rng.randint(min(least, taxa), taxa)), rng, widest)
         for _ in range(rng.randint(3, 5))
     ]
 
