@@ -4,6 +4,7 @@ import copy
 import csv
 import json
 import pickle
+import signal
 from types import SimpleNamespace
 
 import dendropy
@@ -139,13 +140,14 @@ def test_too_many_trees_are_refused_before_the_rest_is_read(monkeypatch):
     assert dh.hybridization_network(GENES, pick="1-2").optimal
 
 
-def test_ctrl_c_hands_over_the_best_so_far():
-    import signal
-
+def test_ctrl_c_hands_over_the_best_so_far(request):
+    # A job in the background inherits a SIGINT that is ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     trees = dh.simulate(60, reticulations=80, trees=8, seed=1)
     with pytest.raises(dh.Interrupted) as caught:
         dh.hybridization_network(
-            trees, time_limit=None, thorough=True, progress=once(signal.raise_signal, signal.SIGINT)
+            trees, thorough=True, progress=once(signal.raise_signal, signal.SIGINT)
         )
     assert not caught.value.result.optimal and displays(caught.value.result, trees)
 
