@@ -30,6 +30,8 @@ def hybridization_network(
         seed: For another random search.
         thorough: Go on until the network is proved or the time limit ends. By default the search
             ends once longer rounds stop helping.
+        min_trees: For the result's ``draw`` and ``as_dict``, as ``--min-trees``.
+        trace: The trees whose paths ``draw`` shows, given as for ``pick``.
         method: "auto" (the default) or a plugin's.
         progress: Called with the lower and the upper bound as the search goes on.
         options: ``time_limit`` and the tree options, as for `hybridize`.
@@ -43,5 +45,5 @@ def hybridization_network(
     (2, True)
     """
     settings = network_settings(options)
-    job = partial(find_network, *read_study(trees, settings.pick), settings)
+    job = partial(find_network, read_study(trees, settings), settings)
     return run(job, settings.time_limit, progress)

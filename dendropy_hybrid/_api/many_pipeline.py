@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import tee
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dendropy_hybrid._api.many_results import NetworkResult
+from dendropy_hybrid._api.many_results import NetworkResult, View
 from dendropy_hybrid._api.options import PairOptions, settings_from
 from dendropy_hybrid._api.rerooting import root_at_best
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._core.tree import Flags, ints
-from dendropy_hybrid._io import Pick, RawTree, each_tree, picked, tree_names
+from dendropy_hybrid._io import BadTree, Pick, RawTree, each_tree, picked, tree_names
 from dendropy_hybrid._network import network_of_choices, read_network
 from dendropy_hybrid._network.assembly import assemble, from_choices
 from dendropy_hybrid._network.choices import Choices
@@ -40,6 +41,8 @@ class NetworkOptions(PairOptions, total=False):
     pick: Pick
     seed: int
     thorough: bool
+    min_trees: int | None
+    trace: Pick | None
 
 
 class NetworkSettings(NamedTuple):
@@ -47,6 +50,8 @@ class NetworkSettings(NamedTuple):
     pick: Pick
     seed: int
     thorough: bool
+    min_trees: int | None
+    trace: Pick | None
     time_limit: float
     preparation: Options
 
@@ -57,20 +62,36 @@ def network_settings(options: Mapping[str, Any]) -> NetworkSettings:
     method, pick = find_network_method(rest.pop("method", "auto")), rest.pop("pick", None)
     seed, thorough = rest.pop("seed", None), bool(rest.pop("thorough", False))
     seed = 0 if seed is None else whole_number("seed", seed, 0)
+    min_trees, trace = rest.pop("min_trees", None), rest.pop("trace", None)
+    min_trees = None if min_trees is None else whole_number("min_trees", min_trees, 1)
     common = settings_from(rest, PairOptions)
-    return NetworkSettings(method, pick, seed, thorough, common.time_limit, common.preparation)
-
-
-def read_study(source: Any, pick: Pick) -> tuple[list[RawTree], list[str]]:
-    """The trees and the warnings. Too large an input is refused before all of it is read."""
-    trees, warnings = picked(
-        _within_limits(each_tree(source)) if pick is None else each_tree(source), pick
+    return NetworkSettings(
+        method, pick, seed, thorough, min_trees, trace, common.time_limit, common.preparation
     )
+
+
+class Reading(NamedTuple):
+    trees: list[RawTree]
+    warnings: list[str]
+    traced: list[str] | None  # by name
+
+
+def read_study(source: Any, settings: NetworkSettings) -> Reading:
+    """Too large an input is refused before all of it is read."""
+    entries = each_tree(source) if settings.pick is not None else _within_limits(each_tree(source))
+    if settings.trace is not None:
+        entries, again = tee(entries)
+    trees, warnings = picked(entries, settings.pick)
     _check_size(len(trees), max(len(tree.labels) for tree in trees))
-    return trees, warnings
+    if settings.trace is None:
+        return Reading(trees, warnings, None)
+    traced, solved = tree_names(picked(again, settings.trace)[0]), set(tree_names(trees))
+    if absent := [name for name in traced if name not in solved]:
+        raise HybridError(f"--trace names trees that --pick leaves out: {listed(absent)}")
+    return Reading(trees, warnings, traced)
 
 
-def _within_limits(entries: Any) -> Any:
+def _within_limits(entries: Iterable[RawTree | BadTree]) -> Iterator[RawTree | BadTree]:
     count = taxa = 0
     for entry in entries:
         if isinstance(entry, RawTree):
@@ -88,15 +109,13 @@ def _check_size(trees: int, taxa: int, roughly: str = "") -> None:
         )
 
 
-def find_network(
-    trees: Sequence[RawTree], warnings: list[str], settings: NetworkSettings, budget: Budget
-) -> NetworkResult:
+def find_network(reading: Reading, settings: NetworkSettings, budget: Budget) -> NetworkResult:
     """The best network that the chosen method finds within the budget, verified."""
     begin = clock()
-    study = prepare(trees, settings.preparation)
+    study = prepare(reading.trees, settings.preparation)
     taxa, names = len(study.labels), tree_names(study.written)
-    _check_size(len(trees), taxa)
-    study.warnings[:0] = warnings
+    _check_size(len(names), taxa)
+    study.warnings[:0] = reading.warnings
     study.warnings += _idle_trees(study)
     if settings.preparation.root == "best":
         root_at_best(study, budget)
@@ -110,7 +129,8 @@ def find_network(
     else:
         graph, major, minor, lower = _from_plugin(settings.method, study, names, budget)
     network = network_of_choices(study, graph, Choices(names, major, minor))
-    return NetworkResult(study, network, lower, settings.method.solver.name, clock() - begin)
+    view = View(settings.min_trees, reading.traced)
+    return NetworkResult(study, network, lower, settings.method.solver.name, clock() - begin, view)
 
 
 def _idle_trees(study: Study) -> list[str]:

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dendropy_hybrid import _network
 from dendropy_hybrid._api.pair_results import _NAMES_PER_CLADE, JSON_VERSION
 from dendropy_hybrid._network import Network, NetworkEvent
 from dendropy_hybrid._support.arguments import whole_number
-from dendropy_hybrid._support.words import claim
+from dendropy_hybrid._support.words import claim, plain_count
 
 if TYPE_CHECKING:
     import dendropy
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from dendropy_hybrid._prepare import Study
+
+
+class View(NamedTuple):
+    """How the caller wants the network shown."""
+
+    min_trees: int | None
+    traced: list[str] | None
 
 
 class NetworkResult:
@@ -34,10 +43,16 @@ class NetworkResult:
     """
 
     def __init__(
-        self, study: Study, network: Network, lower_bound: int, method: str, seconds: float
+        self,
+        study: Study,
+        network: Network,
+        lower_bound: int,
+        method: str,
+        seconds: float,
+        view: View,
     ) -> None:
         assert network._choices is not None
-        self._choices = network._choices
+        self._choices, self._view = network._choices, view
         self._taxa_of = [tree.taxon[tree.taxon >= 0] for tree in study.trees]
         self.network: Network = network
         self.reticulations: int = network.reticulations
@@ -85,6 +100,14 @@ class NetworkResult:
         """With only the minor edges that so many trees use. It need not display the trees."""
         return _network.simplified(self.network, whole_number("min_trees", min_trees, 1))
 
+    @cached_property
+    def _shown(self) -> Network:
+        return self.simplified(self._view.min_trees) if self._view.min_trees else self.network
+
+    def draw(self, ax: Axes | None = None, *, fold: bool | None = None) -> Figure:
+        """`Network.draw`, as the options ``min_trees`` and ``trace`` asked for it."""
+        return self._shown.draw(ax, fold=fold, trace=self._view.traced)
+
     def as_dict(self) -> dict[str, Any]:
         """The object that ``network --json`` prints."""
         events = _network.iter_support_events(self.network, _NAMES_PER_CLADE)
@@ -105,6 +128,7 @@ class NetworkResult:
             "preparation": [list(steps) for steps in self.preparation],
             "warnings": list(self.warnings),
             "seconds": round(self.seconds, 6),
+            **({"simplified": self._shown.enewick} if self._view.min_trees else {}),
         }
 
     def _claim(self) -> str:
@@ -117,5 +141,5 @@ class NetworkResult:
     def __repr__(self) -> str:
         return (
             f"<NetworkResult: reticulations {self._claim()}, "
-            f"{len(self.trees)} trees, {self.taxa} taxa>"
+            f"{plain_count(len(self.trees), 'tree')}, {self.taxa} taxa>"
         )

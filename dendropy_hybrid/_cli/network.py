@@ -37,9 +37,7 @@ def network(
     output: str | None,
     style: str,
     plot: str | None,
-    trace: str | None,
     events: str | None,
-    min_trees: int | None,
     **keywords: Any,
 ) -> Exit:
     """Find a network with few reticulations that displays all the trees in the files.
@@ -49,26 +47,24 @@ def network(
     from dendropy_hybrid import _network
     from dendropy_hybrid._api import many_pipeline
     from dendropy_hybrid._cli import network_report as report
-    from dendropy_hybrid._io import pick_positions, tree_names
 
-    if trace is not None and plot is None:
+    if keywords["trace"] is not None and plot is None:
         raise click.UsageError("--trace is for a drawing: add --plot FILE.")
     options.check_standard_input(files)
     bare = output == "-"
     check_outputs([None if bare else output, plot, events], [*files, keywords["species_map"]])
     output = checked_file(output, style, as_json, [plot])
     settings = many_pipeline.network_settings(keywords)
-    trees, warnings = many_pipeline.read_study(list(map(options.path, files)), settings.pick)
-    traced = None if trace is None else pick_positions(tree_names(trees), trace)
+    reading = many_pipeline.read_study(list(map(options.path, files)), settings)
 
     with search("reticulations", settings.time_limit) as budget:
-        result = many_pipeline.find_network(trees, warnings, settings, budget)
+        result = many_pipeline.find_network(reading, settings, budget)
     doubt = report.why_unproved(result, budget, settings.thorough)
-    shown = result.network if min_trees is None else result.simplified(min_trees)
+    shown = result._shown
     try:
         warn(*result.warnings)
         if as_json:
-            show_json(result.as_dict() | ({"simplified": shown.enewick} if min_trees else {}))
+            show_json(result.as_dict())
         elif bare:
             show(shown._styled(style))
         else:
@@ -85,5 +81,5 @@ def network(
         if plot is not None:
             if shown.reticulations > _DRAWN_QUICKLY:
                 tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")
-            _network.save_figure(shown.draw(trace=traced), plot)
+            _network.save_figure(result.draw(), plot)
     return Exit.INTERRUPTED if budget.interrupted else Exit.OK

@@ -75,20 +75,8 @@ def picked(
 
 
 def pick_positions(names: Sequence[str], pick: Pick, *, what: str = "tree") -> list[int]:
-    """The indices in ``names`` that ``pick`` means, each once and in its order.
-
-    After `picked`, a tree without a name goes by its position in the input. So numbers are taken
-    as names if all of them are, and else as positions from 1.
-    """
-    keys, known = _keys(pick), set(names)
-    spans = [key.positions for key in keys if key.positions and key.name is not None]
-    if all(len(span) <= len(known) and known.issuperset(map(str, span)) for span in spans):
-        keys = [
-            _Key(key.text, name, None) if name else key
-            for key in keys
-            for name in (map(str, key.positions) if key.positions and key.name else [""])
-        ]
-    return _places(keys, [names], [], what)
+    """The indices in ``names`` that ``pick`` means, each once and in its order."""
+    return _places(_keys(pick), [names], [], what)
 
 
 def tree_names(trees: Sequence[RawTree]) -> list[str]:

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import dendropy
 import pytest
+from matplotlib.text import Text
 from studies import clades, displays, drawn, newicks
 
 import dendropy_hybrid as dh
@@ -176,6 +177,15 @@ def test_a_simplified_network_says_what_it_lacks(cli, genes):
     assert bare.stdout.count("#H1:::") == 2 and "left out" in bare.stderr
     found = json.loads(cli("network", genes, "--min-trees", 2, "--json").stdout)
     assert (found["enewick"].count("#"), found["simplified"].count("#")) == (4, 2)
+
+
+def test_trace_counts_trees_as_pick_does():
+    result = dh.hybridization_network(GENES, pick="2-4", trace="4,2", min_trees=2)
+    legend = " ".join(text.get_text() for text in result.draw().findobj(Text))
+    assert "tree 4" in legend and "tree 2" in legend and "tree 3" not in legend
+    assert result.as_dict()["simplified"] == result.simplified(2).enewick != result.enewick
+    with pytest.raises(dh.HybridError, match="--pick leaves out: 1"):
+        dh.hybridization_network(GENES, pick="2-4", trace="1")
 
 
 def test_a_bound_is_not_shown_as_exact(cli, genes):

@@ -74,7 +74,7 @@ def test_any_mix_of_trees():
         names([])
 
 
-def test_positions_among_the_picked():
-    assert pick_positions(["2", "5", "rbcL"], "5,2") == [1, 0]
+def test_positions_among_names():
+    assert pick_positions(["2", "5", "rbcL"], "rbcL,1") == [2, 0]
     assert pick_positions(["2", "5", "rbcL"], "1-2,rbcL") == [0, 1, 2]
     assert pick_positions(["2", "5", "rbcL"], [2]) == [1]

@@ -29,16 +29,18 @@ class Piece(NamedTuple):
 
 def cut(trees: Sequence[Tree], taxa: int) -> tuple[Tree, list[Piece]]:
     """The *frame*, which is the tree of the kept clades, and the pieces that are not stars."""
-    frame = _frame(trees, taxa)
+    distinct: dict[bytes, tuple[Tree, list[int]]] = {}
+    for index, tree in enumerate(trees):
+        distinct.setdefault(_key(tree), (tree, []))[1].append(index)
+    frame = _frame([tree for tree, _ in distinct.values()], taxa)
     order = np.argsort(frame.parent[:-1], kind="stable")
     first = np.searchsorted(frame.parent[order], np.arange(len(frame.parent) + 1))
     rank = np.empty(len(frame.parent), np.int32)  # among its siblings
     rank[order] = np.arange(len(order)) - first[frame.parent[order]]
     found: dict[int, dict[bytes, tuple[Tree, list[int]]]] = {}
-    for index, tree in enumerate(trees):
+    for tree, indices in distinct.values():
         for vertex, part in _parts(tree, frame, rank, taxa):
-            key = part.parent.tobytes() + part.taxon.tobytes()
-            found.setdefault(vertex, {}).setdefault(key, (part, []))[1].append(index)
+            found.setdefault(vertex, {}).setdefault(_key(part), (part, []))[1].extend(indices)
     pieces = []
     for vertex, parts in sorted(found.items()):
         children = order[first[vertex] : first[vertex + 1]]
@@ -51,6 +53,10 @@ def cut(trees: Sequence[Tree], taxa: int) -> tuple[Tree, list[Piece]]:
             ]
         pieces.append(Piece(vertex, children[mentioned].tolist(), own, followers))
     return frame, pieces
+
+
+def _key(tree: Tree) -> bytes:
+    return tree.parent.tobytes() + tree.taxon.tobytes()
 
 
 def star(taxa: int) -> Tree:

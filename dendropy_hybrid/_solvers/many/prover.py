@@ -43,6 +43,12 @@ class Prover:
         """Whether the first pairs have had their say, which in a large piece takes a while."""
         return not self.needs_pairs or self.pairs.has_covered
 
+    def glance(self, budget: Budget) -> None:
+        """Solve one pair, so that there is a bound even if the first network takes all the time."""
+        if self.needs_pairs:
+            self.pairs.widen(1, 1, budget)
+            self.bound = self.pairs.bound
+
     def advance(self, work: int, upper: int, budget: Budget) -> None:
         """Go on for that much work, or until the bound is ``upper``."""
         if self.needs_pairs and not self.pairs.exhausted:

@@ -56,7 +56,7 @@ class Tangle:
         return _FIRST_WORK * self.upper * (self.trees + 10)
 
     def first_tasks(self) -> list[Task]:
-        return [walker.build for walker in self.walkers]
+        return [self.prover.glance, *(walker.build for walker in self.walkers)]
 
     def tasks(self) -> list[Task]:
         """Those of the next round. None once the piece is proved, or rounds no longer help."""

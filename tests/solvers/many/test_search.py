@@ -76,7 +76,9 @@ def test_the_arrays_grow_with_the_network_up_to_a_limit(monkeypatch):
         dh.hybridization_network(newicks(trees))
 
 
-def test_without_any_time_there_is_a_network():
+@pytest.mark.parametrize("scan", [1, 200])
+def test_without_any_time_there_is_a_network(scan, monkeypatch):
+    monkeypatch.setattr(search, "HASTY_SCAN", scan)
     trees = unrelated(70, 30)
     walker = search.Walker(trees, [1] * 70, 30, [0])
     walker.build(Budget(0))

@@ -18,8 +18,9 @@ from dendropy_hybrid._support.errors import HybridError
 LEG = 3_000_000  # work between two looks at the budget: some 30 ms
 REACH = 48  # paths of a polytomy that a lineage may move to at once
 EFFORT = 2_000  # pairs of edges weighed for one new edge
+HASTY_SCAN = 200  # edges looked at for one new edge, once time is up
 MOST_CELLS = 100_000_000  # vertices times trees: some 1.6 GB
-_ENDLESS = 1 << 62
+_ENDLESS = 1 << 60
 _HEAVY = 24  # trees that a move may rip before it is tried less often
 
 
@@ -55,12 +56,13 @@ class Walker:
         tally = self.state.tally[0]
         while tally["unplaced"]:
             hurry = budget.expired()
-            tally["reach"], tally["effort"] = (2, 0) if hurry else (8 * REACH, 10 * EFFORT)
+            limits = (2, 0, HASTY_SCAN) if hurry else (8 * REACH, 10 * EFFORT, _ENDLESS)
+            tally["reach"], tally["effort"], tally["scan"] = limits
             until = self.work + LEG
             anneal(self.state, Leg(until, 0.0, _ENDLESS, self.heavy))
             if tally["unplaced"] and self.work < until:
                 self._enlarge()
-        tally["reach"], tally["effort"] = REACH, EFFORT
+        tally["reach"], tally["effort"], tally["scan"] = REACH, EFFORT, _ENDLESS
 
     def _enlarge(self) -> None:
         if 2 * self.state.node_at.size > MOST_CELLS:

@@ -108,8 +108,13 @@ def _candidates(state: State, heads: bool, least: int, dead_only: bool) -> tuple
     tally, lists = state.tally[0], state.lists
     edges, gains = lists[HEADS if heads else TAILS], lists[HEAD_GAINS if heads else TAIL_GAINS]
     count = top = 0
-    for i in range(tally.ups if heads else tally.downs):
-        e = wide(lists[UPS if heads else DOWNS, i])
+    length = tally.ups if heads else tally.downs
+    # A short scan of the heads begins at a lineage's own edge, which closes no cycle.
+    start = below(tally, length) if tally.scan < length and not heads else 0
+    for i in range(start, start + length):
+        if count and i >= start + tally.scan:
+            break
+        e = wide(lists[UPS if heads else DOWNS, i if i < length else i - length])
         if state.edge[e].open if dead_only else not (heads or state.edge[e].open):
             continue
         gain = _served(state, -1 if heads else e, e if heads else -1)
@@ -123,7 +128,7 @@ def _candidates(state: State, heads: bool, least: int, dead_only: bool) -> tuple
         if gains[i] == top:
             edges[0], gains[0], edges[i], gains[i] = edges[i], gains[i], edges[0], gains[0]
             break
-    tally.work += (tally.ups if heads else tally.downs) * (tally.words + 1 >> 1)
+    tally.work += min(length, tally.scan) * (tally.words + 1 >> 1)
     return count, top
 
 

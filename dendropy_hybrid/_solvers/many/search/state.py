@@ -82,6 +82,7 @@ TALLY = np.dtype(
                 "respaced",  # the move that last gave all vertices new keys
                 "unplaced",  # the leaves of LOOSE that wait for their first place
                 "reach",  # the most paths of a polytomy that one target holds
+                "scan",  # the most edges of a flood that one choice looks at, once it has one
                 "effort",  # the most pairs of edges that one choice weighs
                 *("free", "saved_vertices", "saved_nodes", "loose", "downs", "ups"),  # lengths
                 *("head", "queue", "words", "census"),
