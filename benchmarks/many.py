@@ -202,12 +202,12 @@ def main() -> None:
         return any(text in name for text in arguments.only or [""])
 
     warm_up()
+    if wanted("planted"):  # first, since a new process starts with this one's peak of memory
+        planted()
     if arguments.table:
         with arguments.table.open() as file:
             rows = [row for row in csv.DictReader(file, delimiter="\t") if wanted(row["file"])]
         published(rows, arguments.table.parent, arguments.phylox, **options)
-    if wanted("planted"):
-        planted()
     if wanted("moves"):
         moves()
     if wanted("story"):

@@ -47,6 +47,7 @@ def check(graph: Graph, trees: Sequence[Tree], minor: Flags, taxa: int) -> None:
         raise InternalError("the network does not have one reticulation for each choice")
     order = graph.checked_order()
     for index, tree in enumerate(trees):
-        parent = chosen_parents(graph, minor[:, index])
+        own = minor[:, index]
+        parent = chosen_parents(graph, own) if own.any() else graph.parent
         if len(missing_clusters(parent, graph.taxon, order, tree, taxa)):
             raise InternalError(f"the network does not display tree {index + 1}")
