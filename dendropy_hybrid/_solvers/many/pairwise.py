@@ -54,13 +54,13 @@ class PairBounds:
             else:
                 if self._covered != self._chosen:
                     self._credit -= price
-                    h = self._matrix(self._chosen, budget)
+                    h = self.matrix(self._chosen, budget)
                     self.bound = max(self.bound, covering_bound(h, enough, budget))
                 self._covered, self._next_covering = list(self._chosen), 2 * self._next_covering
 
     def _look_at(self, tree: int, budget: Budget) -> None:
         self._chosen.append(tree)
-        h = self._matrix(self._chosen, budget)
+        h = self.matrix(self._chosen, budget)
         self.bound = max(self.bound, quick_bound(h))
         self._remoteness.update(zip(self._chosen, h.sum(axis=1).tolist(), strict=True))
         if len(self._chosen) > MOST_TREES:
@@ -70,7 +70,7 @@ class PairBounds:
         """All the trees, the most remote first."""
         return sorted(range(len(self.trees)), key=lambda i: -self._remoteness.get(i, -1))
 
-    def _matrix(self, chosen: list[int], budget: Budget) -> Ints:
+    def matrix(self, chosen: list[int], budget: Budget) -> Ints:
         return ints([[self._h(i, j, budget) for j in chosen] for i in chosen])
 
     def _h(self, i: int, j: int, budget: Budget) -> int:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+import math
+from collections.abc import Generator, Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree
@@ -15,6 +19,8 @@ FEW_TREES, FEW_TAXA = 5, 12  # with no more, the exact search alone is quickest
 _CANDIDATES = 24  # trees that are tried as the next of a subset
 _TRIAL_WORK = 10_000  # to anneal a subset, for each tree and squared reticulation
 _SETTING_UP = 100_000  # what that costs beside, as work
+_BEFORE_SCOUTING = 50_000_000  # work of the exact search, before an easier subset is looked for
+_SCOUTING, _POOL = 800_000_000, 11  # the most work for that, and the trees that it draws from
 
 
 class Prover:
@@ -31,7 +37,7 @@ class Prover:
         self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
         self._fitted: set[frozenset[int]] = set()  # by the exact search, though not by annealing
-        self._credit = 0
+        self._credit = self._scouted = 0  # work that is left, and that found networks for subsets
         self._budget = Budget()
 
     @property
@@ -72,40 +78,86 @@ class Prover:
             if len(chosen) < len(self.trees) and (fits or len(chosen) < 3 or self._anneals(chosen)):
                 chosen, decider, fits = (yield from self._extended(chosen)), None, False
                 continue
-            decider = decider or Decider([self.trees[i] for i in sorted(chosen)], self.taxa)
-            allowed, answer = self.bound, None
+            allowed, decider = self.bound, decider or self._decider(chosen)
+            patience = _BEFORE_SCOUTING if len(chosen) > FEW_TREES else math.inf
+            answer = yield from self._decided(decider, patience)
+            rivals = self._easier(chosen)
             while answer is None and allowed == self.bound:
-                answer = decider.decide(allowed, max(0, self._credit), self._budget)
-                self._credit = 0
-                if answer is not None:
-                    self._credit, decider.credit = decider.credit, 0
-                if answer is False:
-                    self.bound = allowed + 1
-                elif isinstance(answer, Wiring) and len(chosen) == len(self.trees):
-                    self.network = answer
+                decider = None  # which frees its tables
+                rival = yield from self._first_hard(rivals)
+                decider = self._decider(rival or chosen)
+                answer = yield from self._decided(decider, math.inf)
+                if rival and isinstance(answer, Wiring):
+                    self._scouted += decider.spent
+                    answer = decider = None
+                else:
+                    chosen = rival or chosen
+            if isinstance(answer, Wiring) and len(chosen) == len(self.trees):
+                self.network = answer
+                return
+            if fits := isinstance(answer, Wiring) and allowed == self.bound:
+                self._fitted.add(frozenset(chosen))
+            yield True
+
+    def _decider(self, chosen: list[int]) -> Decider:
+        return Decider([self.trees[i] for i in sorted(chosen)], self.taxa)
+
+    def _decided(
+        self, decider: Decider, patience: float
+    ) -> Generator[bool, None, Wiring | bool | None]:
+        """Returns its answer for the bound; None after that much work, or once the bound rises."""
+        allowed, until = self.bound, decider.spent + patience
+        while allowed == self.bound and decider.spent < until:
+            work = int(min(max(0, self._credit), until - decider.spent))
+            answer = decider.decide(allowed, work, self._budget)
+            self._credit -= work
+            if answer is not None:
+                self._credit, decider.credit = self._credit + decider.credit, 0
+                self.bound += answer is False
+                return answer
+            yield True
+        return None
+
+    def _easier(self, chosen: list[int]) -> Iterator[list[int]]:
+        """The subsets that promise a shorter search: fewer trees, or as many further apart."""
+        others = [i for i in self.pairs.far_apart() if i not in chosen]
+        pool = [*chosen, *others][: max(_POOL, len(chosen))]
+        h = self.pairs.matrix(pool, self._budget)
+        until = self._scouted + _SCOUTING
+        for size in range(FEW_TREES, len(chosen) + 1):
+            subsets = np.array(list(combinations(range(len(pool)), size)))
+            spread = h[subsets[:, :, None], subsets[:, None, :]].sum(axis=(1, 2))
+            for k in np.argsort(-spread, kind="stable").tolist():
+                if self._scouted > until or (size == len(chosen) and k == 0):
                     return
-                if fits := isinstance(answer, Wiring):
-                    self._fitted.add(frozenset(chosen))
-                yield True
-            fits = fits and allowed == self.bound
+                yield [pool[i] for i in subsets[k]]
+
+    def _first_hard(self, subsets: Iterator[list[int]]) -> Generator[bool, None, list[int] | None]:
+        for subset in subsets:
+            if self._is_hard(subset):
+                return subset
+            yield True
+        return None
 
     def _extended(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
         """Returns ``chosen`` with a tree that defeats the annealing, or else with a distant one."""
         candidates = [i for i in self.pairs.far_apart() if i not in chosen][:_CANDIDATES]
-        for i in candidates if len(chosen) >= 2 else ():
-            if frozenset([*chosen, i]) not in self._fitted and not self._anneals([*chosen, i]):
-                return (yield from self._thinned([*chosen, i]))
-            yield True
+        longer = ([*chosen, i] for i in candidates if len(chosen) >= 2)
+        if hard := (yield from self._first_hard(longer)):
+            return (yield from self._thinned(hard))
         return [*chosen, candidates[0]]
 
     def _thinned(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
         """Returns them without the trees that were added on the way, and are not needed now."""
         for i in reversed(chosen[:-1]) if len(chosen) > FEW_TREES else ():
             fewer = [j for j in chosen if j != i]
-            if frozenset(fewer) not in self._fitted and not self._anneals(fewer):
+            if self._is_hard(fewer):
                 chosen = fewer
             yield True
         return chosen
+
+    def _is_hard(self, chosen: list[int]) -> bool:
+        return frozenset(chosen) not in self._fitted and not self._anneals(chosen)
 
     def _anneals(self, chosen: list[int]) -> bool:
         """Whether a short search finds a network for these trees that meets the bound."""
@@ -113,4 +165,5 @@ class Prover:
         walker.build(self._budget)
         walker.cool(_TRIAL_WORK * len(chosen) * self.bound**2, 0.35, 0.15, self.bound, self._budget)
         self._credit -= walker.work + _SETTING_UP
+        self._scouted += walker.work + _SETTING_UP
         return walker.best <= self.bound

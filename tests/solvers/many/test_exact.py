@@ -8,7 +8,6 @@ import pytest
 from studies import annealed, checked_size, drawn, text
 from written import random_tree
 
-from dendropy_hybrid._core import jit
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import simulate
 from dendropy_hybrid._core.tree import ints, keep_taxa
@@ -17,7 +16,6 @@ from dendropy_hybrid._prepare import prepare
 from dendropy_hybrid._solvers.many import exact
 from dendropy_hybrid._solvers.many.covering import covering_bound, quick_bound
 from dendropy_hybrid._solvers.many.exact import Decider
-from dendropy_hybrid._solvers.many.exact.pairs import can_cover
 from dendropy_hybrid._solvers.many.exact.tables import Tables
 from dendropy_hybrid._solvers.packing import acyclic_forest
 
@@ -58,6 +56,21 @@ def test_it_never_refutes_a_network_that_annealing_finds(make, crossed):
         trees, taxa = make(seed)
         exactly = least(trees, taxa, crossed=crossed)
         assert exactly <= annealed(trees, taxa, 300_000).best, seed
+
+
+def test_nor_with_so_many_trees_that_it_searches_for_codes():
+    seen = set()
+    for seed in range(150):
+        rng = random.Random(seed)
+        trees, taxa = arrays(
+            *(
+                text(random_tree(rng.sample(range(5), rng.randint(3, 4 + seed % 2)), rng, 2))
+                for _ in range(rng.randint(6, exact.MOST_TREES - 3 * (seed % 2)))
+            )
+        )
+        seen.add(exactly := least(trees, taxa, crossed=True))
+        assert exactly <= annealed(trees, taxa, 300_000, enough=exactly - 1).best, seed
+    assert seen >= {2, 3, 4}
 
 
 @pytest.mark.parametrize(
@@ -114,22 +127,6 @@ def test_the_tables_hold_h_of_each_subset(seed):
         assert (
             tables.h[tables.at[0, 1, a, b] + subset] == acyclic_forest(*pair, Budget()).lower_bound
         )
-
-
-@pytest.mark.parametrize("trees", [4, 5, 6, 7])
-def test_the_bound_within_the_search_allows_any_splits_and_no_fewer_than_the_quick_form(trees):
-    rng = np.random.default_rng(trees)
-    search = Decider(*arrays(*["((a,b),c);"] * trees))._start(0)
-    search.frame["trees"], search.tree["listed"] = trees, np.arange(trees)
-    refusals = 0
-    for _ in range(30):
-        side = rng.integers(2, size=(rng.integers(1, 9), trees))
-        h = search.pair["h"][1] = (side[:, :, None] != side[:, None, :]).sum(axis=0)
-        with jit.mode("python"):
-            allowed = [k for k in range(len(side) + 1) if can_cover(search, 1, k)]
-        assert allowed[-1] == len(side) and allowed[0] <= quick_bound(ints(h))
-        refusals += allowed[0] == len(side)
-    assert refusals > 5
 
 
 def least_cover(h):

@@ -140,6 +140,26 @@ def test_a_network_that_only_the_exact_search_finds_is_used(solved, monkeypatch)
     assert len(used) > 2
 
 
+def test_an_easier_subset_takes_over_and_proves_the_same(monkeypatch):
+    rng = random.Random(0)
+    cases = [[text(random_tree(list(range(5)), rng, 2)) for _ in range(6)] for _ in range(6)]
+    expected, rivals = list(map(proved, cases)), []
+
+    def easier(self, chosen, easier=prover.Prover._easier):
+        for subset in easier(self, chosen):
+            rivals.append(len(subset) < len(chosen))
+            yield subset
+
+    monkeypatch.setattr(prover.Prover, "_easier", easier)
+    monkeypatch.setattr(prover, "FEW_TREES", 3)
+    monkeypatch.setattr(prover, "_BEFORE_SCOUTING", 1)
+    monkeypatch.setattr(prover, "_TRIAL_WORK", 20)  # so that some rivals do have a network
+    for scouting in prover._SCOUTING, 0:
+        monkeypatch.setattr(prover, "_SCOUTING", scouting)
+        assert list(map(proved, cases)) == expected
+    assert any(rivals)
+
+
 def test_published_optima_are_proved(shared_data):
     with open(shared_data / "many.tsv") as table:
         rows = [row for row in csv.DictReader(table, delimiter="\t") if row["hybroscale"].isdigit()]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,19 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
+from dendropy_hybrid._solvers.many.exact.cover import code_sets
 from dendropy_hybrid._solvers.many.exact.descent import FOUND, PAUSED, ROOT, descend
 from dendropy_hybrid._solvers.many.exact.replay import replay
 from dendropy_hybrid._solvers.many.exact.state import (
+    CHOICE,
+    CROSSING,
     FRAME,
     LINEAGE,
+    MEMBER,
+    NEW,
     PAIR,
     PLACE,
+    SUBSET,
     TALLY,
     TREE,
     VERTEX,
@@ -24,17 +32,26 @@ from dendropy_hybrid._solvers.many.exact.state import (
 )
 from dendropy_hybrid._solvers.many.exact.tables import Tables, taxa_beneath
 
-MOST_TREES = 12
+MOST_TREES = 11  # their pairs are the bits of a signed word
 MOST_LINEAGES = 62  # they are the bits of a signed word
 MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
 MOST_FAILED = 1 << 24  # states that are remembered, at 16 bytes each
-WORK_PER_ENTRY = 4
 LEG = 5_000_000  # work between two looks at the budget
 
 
 def within_reach(trees: int, taxa: int, allowed: int) -> bool:
     fits = trees <= MOST_TREES and taxa + allowed < MOST_LINEAGES
     return fits and trees * (trees - 1) // 2 << taxa <= MOST_ENTRIES
+
+
+@cache
+def _pairs_of(trees: int) -> tuple[Any, Any]:
+    """`Search.ends` and `Search.subset`."""
+    ends = np.array(list(combinations(range(trees), 2)), np.int64).reshape(-1, 2)
+    inside = (np.arange(1 << trees)[:, None, None] >> ends & 1).sum(axis=2)
+    subset, bit = np.zeros(1 << trees, SUBSET), 1 << np.arange(len(ends))
+    subset["across"], subset["within"] = (inside == 1) @ bit, (inside == 2) @ bit
+    return ends, subset
 
 
 class Decider:
@@ -73,7 +90,7 @@ class Decider:
         return None
 
     def _buy(self, crossed: bool, budget: Budget) -> bool:
-        price = WORK_PER_ENTRY * self.tables.entries(crossed)
+        price = self.tables.entries(crossed)  # an entry takes as long as a unit of work
         if (self.spent if crossed else self.credit) < price or not self.tables.add(crossed, budget):
             return False
         self.credit -= 0 if crossed else price
@@ -97,21 +114,29 @@ class Decider:
     def _start(self, allowed: int) -> Search:
         trees, lineages = len(self.trees), self.taxa + allowed + 1
         depth = lineages + allowed + ROOT + 2  # a move costs, or leaves a lineage less
+        ends, subset = _pairs_of(trees)
         search = Search(
             self._vertices(),
             self.tables.at,
             self.tables.h,
             np.array([tree.is_binary for tree in self.trees]),
             np.random.default_rng(0).integers(1 << 64, size=(trees, self.taxa, 2), dtype=np.uint64),
-            np.zeros(depth, FRAME),
-            np.zeros((depth, lineages), LINEAGE),
-            np.zeros((depth, trees), TREE),
-            np.zeros((depth, lineages, trees), PLACE),
-            np.zeros((depth, trees, trees), PAIR),
-            np.zeros((lineages + allowed + trees, 4), np.int64),
-            self.failed,
-            np.zeros(1 << trees, np.int64),
-            np.zeros(1, TALLY),
+            ends,
+            subset.copy(),
+            *code_sets(),
+            frame=np.zeros(depth, FRAME),
+            lineage=np.zeros((depth, lineages), LINEAGE),
+            member=np.zeros((depth, trees + 1), MEMBER),
+            tree=np.zeros((depth, trees), TREE),
+            place=np.zeros((depth, lineages, trees), PLACE),
+            pair=np.zeros((depth, len(ends)), PAIR),
+            crossing=np.zeros((depth, len(ends), 2), CROSSING),
+            demand=np.zeros((depth, trees, trees), np.int64),
+            log=np.zeros((lineages + allowed + trees, 4), np.int64),
+            failed=self.failed,
+            choice=np.zeros(trees, CHOICE),
+            codes=np.zeros((trees, trees), np.int64),
+            tally=np.zeros(1, TALLY),
         )
         for index, tree in enumerate(self.trees):
             taxa = tree.taxon[tree.taxon >= 0]
@@ -121,5 +146,5 @@ class Decider:
         own["taxa"] = own["lineages"] = search.place["taxa"][ROOT].sum(axis=0)
         frame = search.frame[ROOT]
         frame["alive"], frame["active"] = np.bitwise_or.reduce(own["taxa"]), (1 << trees) - 1
-        frame["allowed"], frame["level"], search.tally["depth"] = allowed, -2, ROOT
+        frame["allowed"], frame["level"], search.tally["depth"] = allowed, NEW, ROOT
         return search

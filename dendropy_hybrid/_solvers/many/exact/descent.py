@@ -6,10 +6,11 @@ import numpy as np
 
 from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
 from dendropy_hybrid._solvers.many.bits import NONE, Word, lowest
-from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members, next_roles
-from dendropy_hybrid._solvers.many.exact.pairs import match_pair
+from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members
+from dendropy_hybrid._solvers.many.exact.pairs import weigh_pairs
+from dendropy_hybrid._solvers.many.exact.parts import next_parts, weigh_splits
 from dendropy_hybrid._solvers.many.exact.reduce import reduce
-from dendropy_hybrid._solvers.many.exact.state import Search
+from dendropy_hybrid._solvers.many.exact.state import BETWEEN, NEW, Search
 
 PAUSED, FOUND, REFUTED = range(3)
 ROOT = 1  # the depth of the first state
@@ -25,7 +26,7 @@ def descend(search: Search, until: int) -> int:
     while tally.work < until:
         depth = tally.depth
         frame = search.frame[depth]
-        if frame.level < -1:  # a new state
+        if frame.level == NEW:
             reduce(search, depth)
             if frame.alive == 0:
                 return FOUND
@@ -36,14 +37,14 @@ def descend(search: Search, until: int) -> int:
                 tally.depth -= 1
             else:
                 _open(search, depth)
-        elif frame.level < 0:
+        elif frame.level == BETWEEN:
             if not next_members(search, depth):
                 entry = search.failed[_entry(search, depth)]
                 entry[0], entry[1] = frame.key, frame.check | frame.allowed
                 tally.depth -= 1
-        elif next_roles(search, depth, until):
+        elif next_parts(search, depth, until):
             make_move(search, depth)
-            search.frame[depth + 1].level = -2
+            search.frame[depth + 1].level = NEW
             tally.depth += 1
             tally.work += 40
         if tally.depth < ROOT:
@@ -53,25 +54,22 @@ def descend(search: Search, until: int) -> int:
 
 @subroutine
 def _open(search: Search, depth: int) -> None:
-    """List the lineages and the trees, and stand before the first move."""
-    frame, tree = search.frame[depth], search.tree[depth]
-    frame.lineages = frame.trees = 0
-    rest = frame.alive
+    """Weigh a new state, and stand before its first move."""
+    frame = search.frame[depth]
+    frame.trees, frame.pairs, rest = 0, search.subset[frame.active].within, frame.active
     while rest:
-        search.lineage[depth, frame.lineages].listed = lowest(rest)
-        frame.lineages += 1
-        rest &= rest - 1
-    rest = frame.active
-    while rest:
-        for x in range(frame.trees):
-            match_pair(search, depth, tree[x].listed, lowest(rest))
-        tree[frame.trees].listed = lowest(rest)
+        search.tree[depth, frame.trees].listed = lowest(rest)
         frame.trees += 1
         rest &= rest - 1
-    frame.stage = frame.tangle = frame.members = frame.whole = 0
-    frame.size, frame.level = 2, -1
+    rest = frame.alive
+    while rest:
+        own = search.lineage[depth, lowest(rest)]
+        own.pairs, own.eases = search.subset[own.trees].within, 0
+        rest &= rest - 1
+    weigh_pairs(search, depth)
+    weigh_splits(search, depth)
+    frame.stage, frame.firsts, frame.seconds, frame.level = 0, frame.alive, 0, BETWEEN
     search.tally[0].nodes += 1
-    search.tally[0].work += frame.lineages * frame.trees * frame.trees >> 2
 
 
 @subroutine

@@ -1,6 +1,7 @@
-"""Lower bounds for a state from the hybridization numbers of its pairs of trees.
+"""Lower bounds on the hybridization number of each pair of trees, in a state and after a move.
 
-The reticulations that part two trees are a network for those two; see `covering`.
+A pair *loses* a lineage when a split sends its two trees different ways. That lowers its h by one
+at most, since a reticulation above the lineage would put it back.
 """
 
 from __future__ import annotations
@@ -11,32 +12,46 @@ from dendropy_hybrid._solvers.many.exact.state import Search
 
 
 @subroutine
-def match_pair(search: Search, depth: int, i: int, j: int) -> None:
-    pair, place = search.pair[depth, i, j], search.place[depth]
-    pair.taxa = pair.crossed = 0
-    both = search.tree[depth, i].lineages & search.tree[depth, j].lineages
-    while both:
-        common = place[lowest(both), i].taxa & place[lowest(both), j].taxa
-        pair.taxa |= common & -common
-        pair.crossed |= 0 if common else both & -both
-        both &= both - 1
+def weigh_pairs(search: Search, depth: int) -> None:
+    """Set `PAIR` for a new state, and find what each lineage eases."""
+    frame, lineage, place = search.frame[depth], search.lineage[depth], search.place[depth]
+    frame.total, rest = 0, frame.pairs
+    while rest:
+        p = lowest(rest)
+        rest &= rest - 1
+        pair, i, j = search.pair[depth, p], search.ends[p, 0], search.ends[p, 1]
+        both = shared = search.tree[depth, i].lineages & search.tree[depth, j].lineages
+        pair.taxa = pair.crossed = 0
+        search.crossing[depth, p, 0].lineages = search.crossing[depth, p, 1].lineages = 0
+        while both:
+            common = place[lowest(both), i].taxa & place[lowest(both), j].taxa
+            pair.taxa |= common & -common
+            pair.crossed |= 0 if common else both & -both
+            both &= both - 1
+        # The move that led here had a bound as well, and no reduction changes h.
+        pair.h = max(pair_bound(search, depth, p, 0, 0, 0), search.demand[depth - 1, i, j])
+        frame.total += pair.h
+        search.tally[0].work += 2 + count(shared)
+        while shared:
+            eases = pair_bound(search, depth, p, shared & -shared, 0, 0) < pair.h
+            lineage[lowest(shared)].eases |= eases << p
+            shared &= shared - 1
 
 
 @subroutine
-def pair_bound(search: Search, depth: int, i: int, j: int, gone: int, one: int, other: int) -> int:
-    """At most h of two trees without the lineages ``gone``, and with one at those two places.
+def pair_bound(search: Search, depth: int, p: int, gone: int, one: int, other: int) -> int:
+    """At most h of a pair without the lineages ``gone``, and with one at those two places.
 
     The tables know of one crossed lineage at a time. To leave the rest out cannot raise h.
     """
-    pair, place = search.pair[depth, i, j], search.place[depth]
+    pair, place = search.pair[depth, p], search.place[depth]
+    i, j = search.ends[p, 0], search.ends[p, 1]
     taxa, crossed = pair.taxa, pair.crossed & ~gone
     while gone:
         taxa &= ~place[lowest(gone), i].taxa
         gone &= gone - 1
-    common = one & other
-    taxa |= common & -common
     h = search.h[search.at[i, j, 0, 0] + taxa] + 0
-    pending = one != 0 and other != 0 and common == 0
+    pending = one != 0
     while pending or crossed:
         if not pending:
             one, other = place[lowest(crossed), i].taxa, place[lowest(crossed), j].taxa
@@ -49,45 +64,61 @@ def pair_bound(search: Search, depth: int, i: int, j: int, gone: int, one: int, 
 
 
 @subroutine
-def most_parted(trees: int) -> int:
-    """The pairs among so many trees that one reticulation can part."""
-    return trees * trees // 4
+def crossed_bound(search: Search, depth: int, p: int, x: int, y: int) -> int:
+    """At most h of a pair that loses ``x`` and ``y``, and gets a lineage in their stead.
+
+    That stands at the place of ``x`` in its first tree, and of ``y`` in its second.
+    """
+    known, place = search.crossing[depth, p, int(x < y)], search.place[depth]
+    if known.lineages != 1 << x | 1 << y:
+        known.lineages = 1 << x | 1 << y
+        one, other = place[x, search.ends[p, 0]].taxa, place[y, search.ends[p, 1]].taxa
+        known.h = pair_bound(search, depth, p, known.lineages, one, other)
+        search.tally[0].work += 2
+    return known.h
 
 
 @subroutine
-def can_cover(search: Search, depth: int, allowed: int) -> bool:
-    """Whether that many reticulations might part each pair of trees `PAIR.h` times."""
-    tree, pair, sums = search.tree[depth], search.pair[depth], search.sums
-    trees = search.frame[depth].trees
-    if trees <= 3:
-        return True  # each pair and their sum are checked as the roles are chosen
+def weigh_both(search: Search, depth: int) -> None:
+    """Find by how much each pair's h falls if it loses both members of a move."""
+    frame, member = search.frame[depth], search.member[depth]
+    a, b = member[0].lineage, member[1].lineage
+    rest = search.lineage[depth, a].pairs & search.lineage[depth, b].pairs
+    search.tally[0].work += count(rest)
+    while rest:
+        p = lowest(rest)
+        rest &= rest - 1
+        fall = search.pair[depth, p].h - pair_bound(search, depth, p, 1 << a | 1 << b, 0, 0)
+        frame.by_one &= ~((fall < 1) << p)
+        frame.by_two &= ~((fall < 2) << p)
 
-    # A reticulation that parts three trees parts two of their pairs, which lets us round up.
-    # It parts every three but those on one side of it, and those are fewest with equal sides.
-    total = 0
-    for x in range(trees):
-        for y in range(x + 1, trees):
-            for z in range(y + 1, trees):
-                i, j, k = tree[x].listed, tree[y].listed, tree[z].listed
-                a, b, c = pair[i, j].h, pair[i, k].h, pair[j, k].h
-                needed = max(a + b + c + 1 >> 1, a, b, c)
-                if needed > allowed:
-                    return False
-                total += needed
-    search.tally[0].work += trees * trees * trees >> 3
-    if 2 * total > allowed * most_parted(trees) * (trees - 2):
-        return False
-    if trees <= 5:
-        return True  # the bound for four trees is the mean of those for their triples
 
-    search.tally[0].work += 1 << trees
-    for subset in range(1, 1 << trees):
-        rest = subset & (subset - 1)
-        sums[subset] = 0
-        if rest:
-            fewer = rest & (rest - 1)
-            i, j = tree[lowest(subset)].listed, tree[lowest(rest)].listed
-            sums[subset] = sums[rest] + sums[subset ^ rest ^ fewer] - sums[fewer] + pair[i, j].h
-            if sums[subset] > allowed * most_parted(count(subset)):
-                return False
-    return True
+@subroutine
+def falls(search: Search, depth: int, parted: int) -> tuple[int, int]:
+    """The pairs whose h may fall by one or more in this move, and those where it may by two.
+
+    ``parted`` has the pairs that a tangle's own split may part. A pair loses two members at most,
+    one for each of its trees. Its h falls by two only if each of those eases it alone.
+    """
+    frame = search.frame[depth]
+    lost = lost_twice = eased = eased_twice = 0
+    for i in range(frame.size):
+        member = search.member[depth, i]
+        losing = member.across | member.within & parted
+        easing = losing & search.lineage[depth, member.lineage].eases
+        lost_twice, eased_twice = lost_twice | lost & losing, eased_twice | eased & easing
+        lost, eased = lost | losing, eased | easing
+    return eased | lost_twice & frame.by_one, eased_twice & frame.by_two
+
+
+@subroutine
+def set_demands(search: Search, depth: int, once: int, twice: int, risen: int) -> None:
+    """Each pair's h, less one for ``once`` and for ``twice``, and plus one for ``risen``."""
+    rest, demand = search.frame[depth].pairs, search.demand[depth]
+    search.tally[0].work += count(rest) >> 2
+    while rest:
+        p = lowest(rest)
+        rest &= rest - 1
+        h = search.pair[depth, p].h - (once >> p & 1) - (twice >> p & 1) + (risen >> p & 1)
+        i, j = search.ends[p, 0], search.ends[p, 1]
+        demand[i, j] = demand[j, i] = max(0, h)

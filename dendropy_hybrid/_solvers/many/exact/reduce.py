@@ -90,7 +90,7 @@ def _shows(search: Search, depth: int, j: int, i: int) -> bool:
     own, low, high = search.tree[depth, i].lineages, min(i, j), max(i, j)
     if not search.binary[j] or own & ~search.tree[depth, j].lineages:
         return False
-    if search.pair[depth - 1, low, high].h > 0:  # only to save time
+    if search.demand[depth - 1, i, j] > 0:  # only to save time
         return False
     taxa = 0
     while own:

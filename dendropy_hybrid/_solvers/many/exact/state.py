@@ -2,7 +2,7 @@
 
 A state is a set of *lineages*, the leaves of the network that is left to build. A lineage is in
 some of the trees, and stands in each at the place of some taxa, any one of which marks it.
-Sets of taxa, of trees and of lineages are integers with a bit for each.
+Sets of taxa, of lineages, of trees and of pairs of trees are integers with a bit for each.
 """
 
 from __future__ import annotations
@@ -27,23 +27,44 @@ def _integers(*names: str) -> np.dtype[Any]:
 
 FRAME = _integers(
     *("alive", "active"),  # the lineages and the trees
-    *("lineages", "trees"),  # their numbers, once they are listed
+    *("trees", "pairs"),  # the number of those trees, and the set of their pairs
+    "total",  # the sum of PAIR.h
     "allowed",  # reticulations
     "logged",  # steps that lead here
     *("key", "check"),  # the two words of its hash
     # The move that is being tried.
-    "stage",  # forks with a whole member, then those without, then tangles
-    "tangle",  # 1 in that stage
-    *("members", "size"),  # its lineages, as places in the list, and their number
+    "stage",  # the cost of a fork, or `TANGLES`
+    "size",  # the number of its members
     "whole",  # those that take part with all their trees, as places among the members
     "cost",
-    "floors",  # the sum of PAIR.floor, or -1 until that is worked out
-    "level",  # the place in the list of the tree whose role is chosen next; -1 before the first
+    *("by_one", "by_two"),  # the pairs whose h may fall by so much, if they lose two members
+    "level",  # the member whose part is chosen next; or `NEW`, or `BETWEEN` two moves
+    # A fork.
+    *("firsts", "seconds"),  # the lineages that are yet to come as its members
+    *("siblings", "rivals"),  # the trees that have both members, as siblings and otherwise
+    # A tangle.
+    *("candidates", "chosen"),  # how many are listed, and the members' places in that list
+    *("either", "unsplit"),  # the members that can be whole or not, and those of them that are
+    "taken",  # the trees of the whole members
 )
+NEW, BETWEEN = -2, -1
+TANGLES = 3
 LINEAGE = _integers(
     "trees",
     "mates",  # its siblings in any tree
-    *("listed", "member"),  # two lists, in a column each
+    "pairs",  # those of its trees
+    "eases",  # the pairs whose h may fall if they lose it
+    "splits",  # 0 if the bounds rule out every split of it
+    "too_few",  # some of `eases` whose fall is known not to pay for a split, or -1
+    "listed",  # a list of the candidates for a tangle
+)
+MEMBER = _integers(  # after a tangle's last one comes its own split, with one side as the part
+    "lineage",
+    "part",  # the trees that give it to the move
+    *("must", "may"),  # the trees that are in every part that is tried, and those in some
+    "untried",  # the next subset of `may`, or -1
+    "across",  # the pairs that lose it, or that still may while its part is open
+    "within",  # those that lose it if a tangle's own split parts them
 )
 PLACE = np.dtype(  # of a lineage in a tree
     [
@@ -53,41 +74,46 @@ PLACE = np.dtype(  # of a lineage in a tree
     ]
 )
 VERTEX = _integers("parent", "beneath", "visit", "children")  # a leaf goes by its taxon
-TREE = _integers(
-    *("taxa", "lineages"),
-    "listed",  # a list; the rest goes by the places in it
-    "role",
-    "taken",  # the members that it gives to the move, as lineages
-    "side",  # which of a tangle's two new lineages gets them
-    "given",  # their taxa
-    "spare",  # by how much the pairs' sum may still grow, before this tree has its role
-)
+TREE = _integers("taxa", "lineages", "listed")  # the last is a list of the active trees
 PAIR = _integers(
     "taxa",  # one for each lineage that has a taxon in common in the two trees
     "crossed",  # the lineages that both have, but with no taxon in common
-    "floor",  # at most h, whatever the members' roles
-    "h",  # at most h, after the move
+    "h",  # at most their hybridization number
 )
+CROSSING = _integers("lineages", "h")  # the last answer of `crossed_bound`
+SUBSET = _integers(  # of the trees
+    *("across", "within"),  # the pairs with one tree in it, and those with both
+    "total",  # the sum of the demands within it
+)
+CHOICE = _integers("tree", "untried", "waiting", "ties")  # a step in the search for codes
 TALLY = _integers("depth", "work", "nodes", "visit")
 
 
 class Search(NamedTuple):
-    # What is given; see `Tables` for `at` and `h`.
+    # What is given; see `Tables` for `at` and `h`, and `cover` for `far` and `tidy`.
     vertex: Any  # [tree, vertex]
     at: Any
     h: Any
     binary: Any  # [tree]
     salt: Any  # [tree, taxon, 2]: random words for the hash
+    ends: Any  # [pair, 2]: its trees, the lesser first
+    subset: Any  # [set of trees]
+    far: Any
+    tidy: Any
     # The stack, by depth.
     frame: Any
     lineage: Any  # [depth, lineage]
+    member: Any  # [depth, level]
     tree: Any  # [depth, tree]
     place: Any  # [depth, lineage, tree]
-    pair: Any  # [depth, i, j], for i < j
+    pair: Any  # [depth, pair]
+    crossing: Any  # [depth, pair, 2]: for either order of two lineages
+    demand: Any  # [depth, tree, tree]: at most their h, after the move or the splits so far
     # The rest.
     log: Any  # [step, 4]
     failed: Any  # [entry, 2]: the states that are known to need more than some number
-    sums: Any  # [set of listed trees]
+    choice: Any  # [step]
+    codes: Any  # [step, tree]: those that are still open to it
     tally: Any  # one record
 
 
