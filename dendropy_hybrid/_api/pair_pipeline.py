@@ -32,7 +32,8 @@ def find_network(first: RawTree, second: RawTree, settings: Settings, budget: Bu
     solution = run_method(settings.solvers, *pair.restricted, labels, budget)
     method = settings.solvers.method.solver.name
     if method == "auto" and solution.lower_bound == solution.component.max():
-        simplest = simplest_forest(*pair.restricted, solution.component, labels, budget)
+        given, cut = solution.component, solution.split
+        simplest = simplest_forest(*pair.restricted, given, labels, budget, cut)
         solution = solution._replace(component=simplest)
     if search is not None:
         solution = settled(solution, search, budget, partial(_ordered, *pair.restricted))
@@ -68,8 +69,7 @@ def _prepared(
 
 
 def _ordered(first: Tree, second: Tree, solution: Solution) -> Solution:
-    check_agreement(first, second, solution.component)
-    return solution._replace(component=ordered(first, second, solution.component))
+    return solution._replace(component=ordered(first, second, solution.component, check=True))
 
 
 def _checked_for_distance(first: Tree, second: Tree, solution: Solution) -> Solution:

@@ -9,25 +9,46 @@ from __future__ import annotations
 
 import numpy as np
 
+from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._core.tree import Flags, Ints, Tree
 
 
 def inside_reversed_chains(first: Tree, second: Tree) -> Flags:
     """Whether each taxon is in a reversed chain, and at neither end of it."""
-    up1, up2 = _next_up(first), _next_up(second)
-    taxa = np.arange(len(up1) - 1)
-    return (up2[up1[:-1]] == taxa) & (up1[up2[:-1]] == taxa)
+    taxa = first.leaf_count
+    up, inside = np.empty((2, taxa + 1), np.int32), np.empty(taxa, bool)
+    _mark(first, second, up, inside)
+    return inside
 
 
-def _next_up(tree: Tree) -> Ints:
+@lean_kernel
+def _mark(first: Tree, second: Tree, up: Ints, inside: Flags) -> None:
+    _next_up(first, up[0])
+    _next_up(second, up[1])
+    for t in range(len(inside)):
+        inside[t] = up[1, up[0, t]] == t and up[0, up[1, t]] == t
+
+
+@subroutine
+def _next_up(tree: Tree, up: Ints) -> None:
     """The leaf beside each taxon's parent, where no polytomy is involved, or else -1.
 
     One more -1 follows, so that -1 leads to itself.
     """
-    parent = tree.parent[:-1]
-    last, before = parent - 1, tree.start[parent - 1] - 1
-    alone = tree.start[before] == tree.start[parent]  # the parent has two children
-    sibling = np.where(np.arange(len(parent)) == last, before, last)
-    beside = np.append(np.where(alone, tree.taxon[sibling], -1), -1)
-    leaves = tree.leaves()
-    return np.append(np.where(alone[leaves], beside[parent[leaves]], -1), -1)
+    up[len(up) - 1] = -1
+    for v in range(len(tree.parent)):
+        if tree.taxon[v] >= 0:
+            beside = _sibling(tree, wide(tree.parent[v])) if _sibling(tree, v) >= 0 else -1
+            up[tree.taxon[v]] = tree.taxon[beside] if beside >= 0 else -1
+
+
+@subroutine
+def _sibling(tree: Tree, v: int) -> int:
+    """Its only one, or else -1."""
+    parent = wide(tree.parent[v])
+    if parent < 0:
+        return -1
+    last, before = parent - 1, wide(tree.start[parent - 1]) - 1
+    if tree.start[before] != tree.start[parent]:
+        return -1
+    return before if v == last else last

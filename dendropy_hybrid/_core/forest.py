@@ -13,48 +13,59 @@ from dendropy_hybrid._core.jit import lean_kernel
 from dendropy_hybrid._core.refine import refine
 from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
 
+Owners = tuple[Ints, Ints]
+
 
 class ForestError(Exception):
     """The partition is not the kind of forest that was asked for."""
 
 
-def edge_owners(tree: Tree, component: Ints) -> tuple[Ints, Ints]:
+def edge_owners(tree: Tree, component: Ints) -> Owners:
     """The component that uses each edge (or -1), and the top of each component (-1 if empty)."""
     owner = np.empty(len(tree.parent), np.int32)
-    work = np.empty((3, int(component.max()) + 1), np.int32)
+    work = np.empty((3, int(component[component.argmax()]) + 1), np.int32)  # quicker than max
     if not _embed(*tree, ints(component), owner, work):
         raise ForestError("two components overlap in one of the trees")
     return owner, work[0]
 
 
-def forest_tree(tree: Tree, component: Ints) -> tuple[Tree, Ints]:
+def forest_tree(tree: Tree, component: Ints, owners: Owners | None = None) -> tuple[Tree, Ints]:
     """The components as ``tree`` resolves them, under one new root, in the order of their numbers.
 
     Also returns the vertex of ``tree`` behind each vertex, and -1 for the new root.
     """
-    owner, top = edge_owners(tree, component)
+    owner, top = owners or edge_owners(tree, component)
     work = np.empty((3, len(owner) + len(top) + 1), np.int32)
     _cut(tree.parent, tree.taxon, ints(component), owner, top, work)
     forest, kept = tidy(work[0], work[1])
     return forest, work[2].take(kept)
 
 
-def check_agreement(first: Tree, second: Tree, component: Ints) -> None:
-    """Raise `ForestError` unless the components are disjoint and compatible in the two trees."""
+def check_agreement(first: Tree, second: Tree, component: Ints) -> tuple[Owners, Owners]:
+    """Raise `ForestError` unless the components are disjoint and compatible in the two trees.
+
+    Returns their `edge_owners` in each.
+    """
     if len(component) != first.leaf_count or component.min() < 0:
         raise ForestError("the components do not cover the taxa")
-    place = refine(forest_tree(first, component)[0], forest_tree(second, component)[0])[1]
-    if place.min() < 0:
+    one, other = edge_owners(first, component), edge_owners(second, component)
+    shapes = forest_tree(first, component, one)[0], forest_tree(second, component, other)[0]
+    if refine(*shapes)[1].min() < 0:
         raise ForestError("the two trees disagree on the shape of a component")
+    return one, other
 
 
-def ordered(first: Tree, second: Tree, component: Ints) -> Ints:
+def ordered(first: Tree, second: Tree, component: Ints, *, check: bool = False) -> Ints:
     """Renumber the components from 0 so that each comes before those beneath it.
 
-    Component 0 stays first unless another lies above it. Raises `ForestError` on a cycle.
+    Component 0 stays first unless another lies above it. Raises `ForestError` on a cycle, and
+    with ``check`` also where `check_agreement` does.
     """
-    owner1, top1 = edge_owners(first, component)
-    owner2, top2 = edge_owners(second, component)
+    (owner1, top1), (owner2, top2) = (
+        check_agreement(first, second, component)
+        if check
+        else (edge_owners(first, component), edge_owners(second, component))
+    )
     work = np.empty((2, len(top1)), np.int32)
     done1, done2 = np.zeros(len(owner1), np.int32), np.zeros(len(owner2), np.int32)
     if not _rank(first.parent, owner1, top1, done1, second.parent, owner2, top2, done2, work):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from dendropy_hybrid._core.clusters import Split
 from dendropy_hybrid._core.tree import Ints
 
 
@@ -17,3 +18,4 @@ class Solution(NamedTuple):
     component: Ints
     lower_bound: int
     guarantee: float | None = None
+    split: Split | None = None  # of the two trees, if the method made one

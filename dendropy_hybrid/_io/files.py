@@ -153,7 +153,7 @@ def _scan(
         entries = xml_trees(chain([head.lstrip("\ufeff \t\n")], pieces), source)
     elif JSON_START.match(start):
         entries = json_trees(chain([head], pieces), source)
-    elif (command := TNT_COMMAND.search(start)) and not _BEFORE_TNT.search(start, 0, command.end()):
+    elif _is_tnt(start):
         entries = tnt_trees(Cursor(chain([head.lstrip("\ufeff")], pieces), source))
     else:
         for pattern, kind in () if start.startswith("(") else _OTHER_FORMATS:
@@ -175,6 +175,11 @@ def _scan(
         yield entry
     if not count:
         raise HybridError(_no_tree(source, start))
+
+
+def _is_tnt(start: str) -> bool:
+    command = "read" in start.lower() and TNT_COMMAND.search(start)  # the pattern is slow
+    return bool(command and not _BEFORE_TNT.search(start, 0, command.end()))
 
 
 def _no_tree(source: str, start: str) -> str:

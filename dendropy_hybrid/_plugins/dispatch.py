@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
+from dendropy_hybrid._core.forest import ForestError, ordered
 from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._plugins.builtin import Native, is_staged
@@ -44,15 +44,13 @@ def run_method(
 
 
 def _checked(method: Offer, first: Tree, second: Tree, solution: Solution) -> Solution:
-    component, lower_bound, guarantee = solution
     try:
-        check_agreement(first, second, component)
-        component = ordered(first, second, component)
+        component = ordered(first, second, solution.component, check=True)
     except ForestError as error:
         raise InternalError(f"{method} made an invalid forest: {error}") from error
-    if lower_bound > component.max():
+    if solution.lower_bound > component.max():
         raise InternalError(f"{method} gave a lower bound above its own forest")
-    return Solution(component, int(lower_bound), guarantee)
+    return solution._replace(component=component, lower_bound=int(solution.lower_bound))
 
 
 def _require_shape(offer: Offer, first: Tree, second: Tree, way_out: str) -> None:
@@ -80,7 +78,7 @@ def _agreement_forest(
 
     if not isinstance(offer.solver.solve, Native):
         return _foreign_forest(offer, labels, first, second, budget)
-    component, lower_bound, _ = offer.solver.solve(first, second, budget)
+    component, lower_bound, *_ = offer.solver.solve(first, second, budget)
     if cut_count(component) <= offer.solver.ratio * lower_bound:
         return Solution(component, lower_bound, offer.solver.ratio)
     # The search may have been stopped before it found anything of use.

@@ -7,11 +7,12 @@ import pytest
 import reference
 from helpers import newicks, parts, small_pair
 
+from dendropy_hybrid._core.chains import inside_reversed_chains
 from dendropy_hybrid._core.clusters import split
 from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
 from dendropy_hybrid._core.generators import plain_newick, simulate
 from dendropy_hybrid._core.refine import refine
-from dendropy_hybrid._core.tree import ints, restrict
+from dendropy_hybrid._core.tree import ints, restrict, tidy
 
 
 def cluster(tree, vertex):
@@ -104,3 +105,29 @@ def test_simulated_moves_bound_the_rspr_distance():
 def test_simulation_contracts_the_given_share_of_inner_edges():
     trees = simulate(102, 5, (25, 100), seed=1)
     assert [plain_newick(tree).count("(") for tree in trees] == [76, 1]
+
+
+def test_reversed_chains_are_the_leaves_that_step_up_to_each_other():
+    def steps_up(tree):
+        below = {v: list(tree.children(v)) for v in range(len(tree.parent))}
+        forks = [(v, children) for v, children in below.items() if len(children) == 2]
+        leaves = {v: [tree.taxon[c] for c in both if tree.taxon[c] >= 0] for v, both in forks}
+        return {(a, b) for v in leaves for a in leaves[v] for b in leaves.get(tree.parent[v], [])}
+
+    def rough_ladder(order, rng):
+        rungs = np.cumsum([rng.random() < 0.9 for _ in order]) + len(order)
+        parent = [*rungs, *range(len(order) + 1, rungs[-1] + 1), -1]
+        return tidy(ints(parent), ints([*order, *[-1] * (len(parent) - len(order))]))[0]
+
+    inside = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        order, (begin, end) = list(range(12)), sorted(rng.sample(range(13), 2))
+        first = rough_ladder(order, rng)
+        order[begin:end] = order[begin:end][::-1]
+        second = rough_ladder(order, rng)
+        links = steps_up(first) & {(b, a) for a, b in steps_up(second)}
+        expected = {a for a, _ in links} & {b for _, b in links}
+        assert set(np.flatnonzero(inside_reversed_chains(first, second))) == expected, seed
+        inside += len(expected)
+    assert inside > 100

@@ -47,7 +47,7 @@ def clusters(trees):
 def test_each_method_keeps_its_ratio(method, maf_solver, ratio):
     for seed, soft in product(range(400), {False, method != "cyclekiller"}):
         trees, h = solved_pair(seed, soft)
-        component, lower_bound, guarantee = run(method, trees, maf_solver=maf_solver)
+        component, lower_bound, guarantee, _ = run(method, trees, maf_solver=maf_solver)
         assert guarantee == ratio
         assert lower_bound <= h <= component.max() <= ratio * h
         assert component.max() <= ratio * lower_bound
@@ -59,7 +59,7 @@ def test_each_method_keeps_its_ratio(method, maf_solver, ratio):
 def test_the_approximate_forest_is_within_three_times_the_distance(soft):
     for seed in range(150):
         trees = small_pair(seed, 8, soft)
-        component, bound, _ = approximate_forest(*trees)
+        component, bound, *_ = approximate_forest(*trees)
         assert reference.is_agreement_forest(*clusters(trees), parts(component))
         assert bound <= reference.rspr_distance(*newicks(trees)) <= cut_count(component)
         assert cut_count(component) <= 3 * bound
@@ -69,7 +69,7 @@ def test_the_approximate_forest_is_within_three_times_the_distance(soft):
 def test_the_approximate_bound_holds_on_larger_pairs(contract):
     for seed in range(40):
         trees = simulate(40, 2 + seed % 10, contract, seed)
-        component, bound, _ = approximate_forest(*trees)
+        component, bound, *_ = approximate_forest(*trees)
         assert bound <= agreement_forest(*trees, Budget()).lower_bound
         assert cut_count(component) <= 3 * bound
 
@@ -116,7 +116,7 @@ def test_the_ratio_holds_where_merges_are_left_untried(monkeypatch):
     monkeypatch.setattr(maximal, "_MOST_WORK", 0)
     for seed in range(400):
         trees, h = solved_pair(seed, True)
-        component, lower_bound, _ = run("nonbinary-cyclekiller", trees, maf_solver="approx")
+        component, lower_bound, *_ = run("nonbinary-cyclekiller", trees, maf_solver="approx")
         assert lower_bound <= h <= component.max() <= 6 * h
 
 

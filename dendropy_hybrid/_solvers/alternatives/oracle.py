@@ -38,7 +38,7 @@ class Oracle:
         key = fingerprint(piece)
         if key not in self._forests:
             self.check()
-            component, lower_bound, _ = acyclic_forest(piece.first, piece.second, self._budget)
+            component, lower_bound, *_ = acyclic_forest(piece.first, piece.second, self._budget)
             component = ordered(piece.first, piece.second, component)
             self._failed = bool(component.max() > lower_bound)
             self.check()

@@ -49,7 +49,7 @@ def acyclic_forest(first: Tree, second: Tree, budget: Budget, steps: int | None 
             heapq.heappush(turns, (spent + clock() - begin, size, i))
         lower, upper = lower + most - record.most, upper + pairs - record.pairs
         budget.report(lower, upper)
-    return Solution(cut.join([piece.forest() for piece in pieces]), lower)
+    return Solution(cut.join([piece.forest() for piece in pieces]), lower, split=cut)
 
 
 class _Work:

@@ -85,7 +85,7 @@ def _kill_cycles(
     slack: int,
 ) -> Solution:
     """The best splitting of any forest adds at most ``slack`` times h components."""
-    component, bound, c = start
+    component, bound, c, _ = start
     component = ints(np.unique(component, return_inverse=True)[1])
     budget.report(bound, len(component) - 1)
     feedback = Feedback(np.zeros(0, np.bool_), 1, 0)

@@ -19,18 +19,23 @@ from dendropy_hybrid._core.refine import refine
 from dendropy_hybrid._core.tree import Ints, Tree, ints
 from dendropy_hybrid._solvers.simplest.embedding import SHIFT, empty_embedding
 from dendropy_hybrid._solvers.simplest.neighbours import empty_sets
-from dendropy_hybrid._solvers.simplest.piece import Slots, simplify
+from dendropy_hybrid._solvers.simplest.piece import Slots, follow_leaders, simplify
 from dendropy_hybrid._solvers.simplest.search import LOG_COLUMNS, MOST_CUTS
 from dendropy_hybrid._support.errors import InternalError
 
 
 def simplest_forest(
-    first: Tree, second: Tree, component: Ints, labels: Sequence[str], budget: Budget
+    first: Tree,
+    second: Tree,
+    component: Ints,
+    labels: Sequence[str],
+    budget: Budget,
+    cut: Split | None = None,
 ) -> Ints:
     """An optimal, ordered forest, given one. That one comes back if the budget ends first."""
     if not component.any():
         return component
-    cut = split(first, second)
+    cut = cut or split(first, second)
     slots = _slots(cut, component, labels)
     nodes = 2 * max(len(piece.slots) for piece in cut.pieces) + 2
     work = (
@@ -45,11 +50,9 @@ def simplest_forest(
         simplify(
             piece.first, piece.second, guide, piece.slots.start, piece.hangs_from, slots, *work
         )
-    leader = slots.leader
-    while ((higher := leader.take(leader)) != leader).any():
-        leader = higher
+    follow_leaders(slots.leader)
     try:
-        found = ordered(first, second, leader.take(cut.slot))
+        found = ordered(first, second, slots.leader.take(cut.slot))
     except ForestError as error:
         raise InternalError(f"the simplest forest is invalid: {error}") from error
     if found.max() != component.max():

@@ -75,6 +75,13 @@ def simplify(
             forest.up[node], node = top, above
 
 
+@lean_kernel
+def follow_leaders(leader: Ints) -> None:
+    """Give each slot the first of its whole component. No slot comes before its leader."""
+    for slot in range(len(leader)):
+        leader[slot] = leader[leader[slot]]
+
+
 @subroutine
 def _enter(forest: Embedding, tree: Tree, side: int, offset: int) -> int:
     """Copy a tree to the vertices from ``offset`` on, with a leaf ρ beside its root. Returns ρ."""

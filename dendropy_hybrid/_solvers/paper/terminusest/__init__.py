@@ -76,7 +76,7 @@ class _Search:
             pass
 
     def approximate(self) -> None:
-        component, lower, _ = hasty_forest(*self.trees)
+        component, lower, *_ = hasty_forest(*self.trees)
         self.forest, self.lower = ordered(*self.trees, component), max(self.lower, lower)
 
 
