@@ -161,7 +161,7 @@ def _with_outgroup(
 def _doubts(reading: Reading, options: Options) -> Iterator[str]:
     """Why a right network may have failed."""
     if reading.network._left_out:
-        yield f"{reading.where}: the network is simplified, so it lacks edges that some trees need"
+        yield f"{reading.where} is simplified, so it lacks edges that some trees need"
     has_three = reading.rooted is None and root_degree(reading.network._graph) == 3
     if (has_three or reading.rooted is False) and not options.outgroup:
         sign = "its root has three children" if has_three else "it is marked as unrooted"

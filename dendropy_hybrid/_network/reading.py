@@ -44,6 +44,8 @@ def read_network(text_or_path: Source, *, pick: str | int | None = None) -> Netw
 
 def reading_of(source: Any, pick: str | int | None, option: str) -> Reading:
     """``source`` may also be a `Network`. ``option`` is how the user can ``pick``."""
+    if isinstance(getattr(source, "network", None), Network):
+        raise HybridError("expected a network, not a whole result; pass its `.network`")
     if isinstance(source, Network) or hasattr(source, "seed_node"):
         if pick is not None:
             raise HybridError(f"{option} chooses among the networks of a file, but this is one")

@@ -291,3 +291,11 @@ def test_a_network_that_looks_unrooted_or_cannot_be_rooted():
     assert dh.verify(
         dh.hybridize(kept, tree).enewick, kept, tree, outgroup="o", keep_first_root=True
     )
+
+
+def test_a_whole_result_is_refused_with_the_way_out():
+    trees = ["((a,b),c);", "((a,c),b);"]
+    for result in dh.hybridize(*trees), dh.hybridization_network(trees):
+        with pytest.raises(dh.HybridError, match=r"pass its `\.network`"):
+            dh.verify(result, *trees)
+        assert dh.verify(result.network, *trees)

@@ -58,11 +58,11 @@ def rungs(tree: Tree, least: float) -> Indices | None:
 def _largest_subtree(height: list[int]) -> list[int]:
     """The most positions whose heights rise, but that the first two may be in either order."""
     after, rise = [-1] * len(height), [0] * len(height)  # the longest rising run from each
-    heads: list[int] = []
+    heads, keys = [-1] * len(height), [1] * len(height)  # the highest start of each length
     for i in reversed(range(len(height))):
-        length = bisect_left(heads, -height[i], key=lambda head: -height[head])
+        length = bisect_left(keys, -height[i])
         after[i], rise[i] = heads[length - 1] if length else -1, length + 1
-        heads[length : length + 1] = [i]
+        heads[length], keys[length] = i, -height[i]
     lowest = subtree = sorted(range(min(2, len(height))), key=height.__getitem__)
     third, most = -1, 0
     for i in range(2, len(height)):
