@@ -19,6 +19,7 @@ FEW_TREES, FEW_TAXA = 5, 12  # with no more, the exact search alone is quickest
 _CANDIDATES = 24  # trees that are tried as the next of a subset
 _TRIAL_WORK = 10_000  # to anneal a subset, for each tree and squared reticulation
 _SETTING_UP = 100_000  # what that costs beside, as work
+_MOST_FITTED = 50
 _BEFORE_SCOUTING = 50_000_000  # work of the exact search, before an easier subset is looked for
 _SCOUTING, _POOL = 800_000_000, 11  # the most work for that, and the trees that it draws from
 
@@ -36,7 +37,7 @@ class Prover:
         self.in_reach = within_reach(3, taxa, 0)
         self.needs_pairs |= not self.in_reach
         self._steps = self._deepen()
-        self._fitted: set[frozenset[int]] = set()  # by the exact search, though not by annealing
+        self._fitted: list[set[int]] = []  # by the exact search, though not by annealing
         self._credit = self._scouted = 0  # work that is left, and that found networks for subsets
         self._budget = Budget()
 
@@ -71,7 +72,8 @@ class Prover:
 
     def _deepen(self) -> Generator[bool, None, None]:
         """Refute one number after the other, with a pause whenever some work is done."""
-        chosen = list(range(len(self.trees))) if len(self.trees) <= FEW_TREES else []
+        takes_all = len(self.trees) <= FEW_TREES and within_reach(len(self.trees), self.taxa, 0)
+        chosen = list(range(len(self.trees))) if takes_all else []
         decider: Decider | None = None
         fits = False  # whether the chosen trees are known to have a network that meets the bound
         while within_reach(max(3, len(chosen)), self.taxa, self.bound):
@@ -88,6 +90,7 @@ class Prover:
                 decider = self._decider(rival or chosen)
                 answer = yield from self._decided(decider, math.inf)
                 if rival and isinstance(answer, Wiring):
+                    self._fitted.append(set(rival))
                     self._scouted += decider.spent
                     answer = decider = None
                 else:
@@ -96,7 +99,7 @@ class Prover:
                 self.network = answer
                 return
             if fits := isinstance(answer, Wiring) and allowed == self.bound:
-                self._fitted.add(frozenset(chosen))
+                self._fitted.append(set(chosen))
             yield True
 
     def _decider(self, chosen: list[int]) -> Decider:
@@ -148,8 +151,12 @@ class Prover:
         return [*chosen, candidates[0]]
 
     def _thinned(self, chosen: list[int]) -> Generator[bool, None, list[int]]:
-        """Returns them without the trees that were added on the way, and are not needed now."""
-        for i in reversed(chosen[:-1]) if len(chosen) > FEW_TREES else ():
+        """Returns them without the trees that were added on the way, and are not needed now.
+
+        Not once the annealing has often been wrong, or this could wander through all subsets.
+        """
+        is_worth_it = len(chosen) > FEW_TREES and len(self._fitted) < _MOST_FITTED
+        for i in reversed(chosen[:-1]) if is_worth_it else ():
             fewer = [j for j in chosen if j != i]
             if self._is_hard(fewer):
                 chosen = fewer
@@ -157,7 +164,7 @@ class Prover:
         return chosen
 
     def _is_hard(self, chosen: list[int]) -> bool:
-        return frozenset(chosen) not in self._fitted and not self._anneals(chosen)
+        return not (any(some.issuperset(chosen) for some in self._fitted) or self._anneals(chosen))
 
     def _anneals(self, chosen: list[int]) -> bool:
         """Whether a short search finds a network for these trees that meets the bound."""

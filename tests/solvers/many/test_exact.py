@@ -117,7 +117,7 @@ def test_the_tables_hold_h_of_each_subset(seed):
     tables, rng = Tables([first, second], 6), random.Random(seed)
     assert tables.add(False, Budget()) and tables.add(True, Budget())
     for subset in range(1, 64):
-        a, b = rng.sample(range(6), 2) if subset % 2 else (0, 0)
+        a, b = rng.sample(range(6), 2) if subset % 2 else [rng.randrange(6)] * 2
         name = np.append(np.arange(6), -1)
         name[[a, b]] = b, a
         kept = subset >> np.arange(6) & 1 > 0

@@ -88,6 +88,7 @@ LOWERED = {
     "pairs first": (prover, "FEW_TAXA", 0),
     "one candidate": (prover, "_CANDIDATES", 1),
     "annealing that finds nothing": (prover, "_TRIAL_WORK", 0),
+    "no thinning": (prover, "_MOST_FITTED", 0),
     "trees in the exact search": (exact, "MOST_TREES", 3),
     "lineages": (exact, "MOST_LINEAGES", 10),
     "tables": (exact, "MOST_ENTRIES", 600),
@@ -158,6 +159,18 @@ def test_an_easier_subset_takes_over_and_proves_the_same(monkeypatch):
         monkeypatch.setattr(prover, "_SCOUTING", scouting)
         assert list(map(proved, cases)) == expected
     assert any(rivals)
+
+
+def test_a_few_trees_that_are_out_of_reach_together_are_searched_in_threes(monkeypatch):
+    sizes, decider = [], prover.Decider
+    monkeypatch.setattr(exact, "MOST_TREES", 3)
+    monkeypatch.setattr(prover, "_TRIAL_WORK", 0)
+    monkeypatch.setattr(
+        prover, "Decider", lambda trees, taxa: sizes.append(len(trees)) or decider(trees, taxa)
+    )
+    rng = random.Random(0)
+    dh.hybridization_network([text(random_tree(list(range(7)), rng, 2)) for _ in range(5)])
+    assert set(sizes) == {3}
 
 
 def test_published_optima_are_proved(shared_data):

@@ -49,7 +49,7 @@ def can_cover(search: Search, depth: int, allowed: int) -> bool:
         return _has_codes(search, depth, allowed)
     if not _covers_triples(search, depth, allowed):
         return False
-    # The bound for four trees is the mean of those for their triples.
+    # Among five trees no subset adds to that: the bound for four is the mean of their triples'.
     return trees <= FEW_TREES or _covers_subsets(search, depth, allowed)
 
 

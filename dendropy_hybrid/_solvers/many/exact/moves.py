@@ -63,7 +63,7 @@ def next_members(search: Search, depth: int) -> bool:
 def _next_fork(search: Search, depth: int) -> bool:
     """In stage 0 both members are whole, in stage 1 the first is, and in stage 2 neither."""
     frame, lineage, member = search.frame[depth], search.lineage[depth], search.member[depth]
-    if frame.stage == 1:
+    if frame.stage == 1:  # the last fork of this stage is still in the frame, and has failed
         _note_vain(search, depth)
     while True:
         search.tally[0].work += 1
@@ -89,7 +89,7 @@ def _next_fork(search: Search, depth: int) -> bool:
         frame.size, frame.cost, frame.whole = 2, frame.stage, 3 >> frame.stage
         if frame.stage == 0:
             is_possible = frame.rivals == 0
-        else:
+        else:  # each of two proper parts is given by a rival of its own; see `parts`
             is_possible = lineage[b].splits != 0
             is_possible &= frame.stage == 1 or (lineage[a].splits != 0 and count(frame.rivals) > 1)
         if is_possible:
@@ -117,7 +117,7 @@ def _list_candidates(search: Search, depth: int) -> None:
     rest = frame.alive if frame.trees >= 4 and frame.allowed else 0
     while rest:
         own = lineage[lowest(rest)]
-        own.splits &= count(own.trees) > 2
+        own.splits &= count(own.trees) > 2  # the forks, which need no more than two, are over
         if own.splits or count(own.trees) + 2 <= frame.trees:
             lineage[frame.candidates].listed = lowest(rest)
             frame.candidates += 1

@@ -28,7 +28,8 @@ def weigh_pairs(search: Search, depth: int) -> None:
             pair.taxa |= common & -common
             pair.crossed |= 0 if common else both & -both
             both &= both - 1
-        # The move that led here had a bound as well, and no reduction changes h.
+        # The move that led here left its demands, or zeros at the root. They hold after the
+        # reductions, which take from a pair only a lineage with the same sibling in both trees.
         pair.h = max(pair_bound(search, depth, p, 0, 0, 0), search.demand[depth - 1, i, j])
         frame.total += pair.h
         search.tally[0].work += 2 + count(shared)
@@ -97,8 +98,9 @@ def weigh_both(search: Search, depth: int) -> None:
 def falls(search: Search, depth: int, parted: int) -> tuple[int, int]:
     """The pairs whose h may fall by one or more in this move, and those where it may by two.
 
-    ``parted`` has the pairs that a tangle's own split may part. A pair loses two members at most,
-    one for each of its trees. Its h falls by two only if each of those eases it alone.
+    ``parted`` has the pairs that a tangle's own split may part. A pair loses two members at most:
+    a fork has no more, and in a tangle each tree gives one. The second takes one from h at most,
+    in either order, so h falls by two only if each of them eases the pair alone.
     """
     frame = search.frame[depth]
     lost = lost_twice = eased = eased_twice = 0

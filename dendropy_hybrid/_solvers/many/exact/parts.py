@@ -114,7 +114,7 @@ def _next_part(search: Search, depth: int) -> bool:
         if frame.stage == 2 and not (part & frame.siblings and part & frame.rivals):
             continue
         here.across, here.within = subset[part].across & own.pairs, subset[part].within * is_tangle
-        if frame.level == 0 and frame.stage > 1:
+        if frame.level == 0 and frame.stage > 1:  # what is left open for the second member
             kept = _agreeing(search, depth, part)
             member[1].across = search.lineage[depth, member[1].lineage].pairs & ~kept
         if may_succeed(search, depth, -1, False) and (is_whole or _may_split(search, depth)):
@@ -176,7 +176,8 @@ def _next_side(search: Search, depth: int) -> bool:
 def _may_follow(search: Search, depth: int) -> bool:
     """Set the demands after the whole move, and hold them against the bounds.
 
-    Two trees that give different members to the same side get a crossed lineage.
+    Two trees that give different members to the same side get a crossed lineage. The next state
+    starts from these demands, so nothing may set them again before it is opened.
     """
     frame, member, subset = search.frame[depth], search.member[depth], search.subset
     parted = subset[member[frame.size].part].across if frame.stage == TANGLES else 0

@@ -74,6 +74,8 @@ class Tables:
                     either = self.blockers[i] | renamed[j]
                     _fill(either, h[offset : offset + size], begin, min(size, begin + _CHUNK))
                 at[i, j, a, b] = at[i, j, b, a] = offset
+                if not crossed:
+                    at[i, j, name, name] = offset
                 offset += size
         self.h, self.at = h, at
         return True
