@@ -1,6 +1,6 @@
 """Time the batch command: simulated gene trees against a nonbinary species tree of 22 taxa.
 
-    python benchmarks/batch.py [--quick] [--genes N]
+    python benchmarks/batch.py [--quick] [--genes N] [--turns N]
 
 Each gene tree is a refinement of the species tree after 0 to 8 rSPR moves. Every second one also
 has a quarter of its edges contracted. Times are for the whole command, with compiled kernels,
@@ -61,7 +61,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--genes", type=int, default=13_000)
     parser.add_argument("--quick", dest="genes", action="store_const", const=300)
-    genes = parser.parse_args().genes
+    parser.add_argument("--turns", type=int, default=REPEATS)
+    arguments = parser.parse_args()
+    genes = arguments.genes
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         with ProcessPoolExecutor(1) as pool:
@@ -72,8 +74,8 @@ def main():
 
         print("| gene trees | workers | proved | seconds | peak MB |\n|---|---|---|---|---|")
         cases = [("tenth.nwk", 2), ("genes.nwk", 0), ("genes.nwk", 1), ("genes.nwk", 2)]
-        turns = [[run(folder, *case) for case in cases] for _ in range(REPEATS)]
-        results = [sorted(runs)[REPEATS // 2] for runs in zip(*turns, strict=True)]
+        turns = [[run(folder, *case) for case in cases] for _ in range(arguments.turns)]
+        results = [sorted(runs)[len(runs) // 2] for runs in zip(*turns, strict=True)]
         for (_, jobs), (seconds, megabytes, table) in zip(cases, results, strict=True):
             with open(table) as rows:
                 proved = [row["optimal"] == "true" for row in csv.DictReader(rows, delimiter="\t")]
