@@ -24,6 +24,7 @@ def compile_kernels() -> None:
         _solve_pairs()
         _cut_shadows()
         _solve_many()
+        _decide_from_both_ends()
         _order_figures()
     kept = [kernel for kernel in jit.KERNELS if kernel.files]
     store.keep_only(kept)
@@ -79,6 +80,15 @@ def _solve_many() -> None:
             result = dh.hybridization_network(trees, time_limit=math.inf)
             result.as_dict()
             dh.verify(result.simplified(2).enewick, *trees)
+
+
+def _decide_from_both_ends() -> None:
+    """Only a long proof comes to this by itself."""
+    from dendropy_hybrid._core.budget import Budget
+    from dendropy_hybrid._core.generators import planted
+    from dendropy_hybrid._solvers.many.exact import Decider
+
+    Decider(planted(6, 3, 3), 6).decide(1, 1_000_000, Budget(), twice=True)
 
 
 def _order_figures() -> None:

@@ -39,11 +39,16 @@ class Prover:
         self._steps = self._deepen()
         self._fitted: list[set[int]] = []  # by the exact search, though not by annealing
         self._credit = self._scouted = 0  # work that is left, and that found networks for subsets
-        self._budget = Budget()
+        self._budget, self._twice = Budget(), False
 
     @property
     def busy(self) -> bool:
         return self.network is None and (self.in_reach or not self.pairs.exhausted)
+
+    @property
+    def is_deciding(self) -> bool:
+        """Whether all its work goes into the exact search."""
+        return self.in_reach and (not self.needs_pairs or self.pairs.exhausted)
 
     @property
     def has_begun(self) -> bool:
@@ -56,8 +61,9 @@ class Prover:
             self.pairs.widen(1, 1, budget)
             self.bound = self.pairs.bound
 
-    def advance(self, work: int, upper: int, budget: Budget) -> None:
-        """Go on for that much work, or until the bound is ``upper``."""
+    def advance(self, work: int, upper: int, budget: Budget, twice: bool = False) -> None:
+        """Go on for that much work, or until the bound is ``upper``; ``twice`` on two threads."""
+        self._twice = twice
         if self.needs_pairs and not self.pairs.exhausted:
             work //= 1 + self.in_reach
             self.pairs.widen(work, upper, budget)
@@ -112,7 +118,7 @@ class Prover:
         allowed, until = self.bound, decider.spent + patience
         while allowed == self.bound and decider.spent < until:
             work = int(min(max(0, self._credit), until - decider.spent))
-            answer = decider.decide(allowed, work, self._budget)
+            answer = decider.decide(allowed, work, self._budget, self._twice)
             self._credit -= work
             if answer is not None:
                 self._credit, decider.credit = self._credit + decider.credit, 0

@@ -72,6 +72,12 @@ class Tangle:
         work = min(_LONGEST, max(min(self._unit, _BRIEF), self.spent // 2))
         self.spent += work
         self._regroup()
+        if stalled and upper == lower + 1 and self.prover.is_deciding:
+            # The exact search now settles the piece either way, so it gets most of both cores.
+            return [
+                partial(self.prover.advance, work, upper, twice=True),
+                partial(self.walkers[1].cool, work // 8, _HOT[1], _COLD, lower),
+            ]
         tasks: list[Task] = [
             partial(walker.cool, work, hot, _COLD, lower)
             for walker, hot in zip(self.walkers, _HOT, strict=True)

@@ -27,12 +27,12 @@ def arrays(*texts):
     return study.trees, len(study.labels)
 
 
-def least(trees, taxa, work=PLENTY, crossed=False):
+def least(trees, taxa, work=PLENTY, crossed=False, twice=False):
     """Each number is refuted until there is a network, which is checked."""
     decider, allowed = Decider(trees, taxa), 0
     if crossed:
         decider.crossed = decider.tables.add(False, Budget()) and decider.tables.add(True, Budget())
-    while not (answer := decider.decide(allowed, work, Budget())):
+    while not (answer := decider.decide(allowed, work, Budget(), twice)):
         allowed += answer is False
     assert checked_size(answer, trees, taxa) == allowed
     return allowed
@@ -109,6 +109,20 @@ def test_pauses_and_a_full_table_change_nothing(monkeypatch):
     expected = [least(*case) for case in cases]
     monkeypatch.setattr(exact, "MOST_FAILED", 4)
     assert [least(*case, work=1500) for case in cases] == expected
+
+
+def test_a_second_search_in_reverse_changes_no_answer_and_spares_the_first(monkeypatch):
+    monkeypatch.setattr(exact, "LEG", 2000)
+    for case in map(unrelated, range(60)):
+        assert least(*case, twice=True) == least(*case)
+    rng = random.Random(0)
+    case = arrays(*(text(random_tree(list(range(7)), rng, 2)) for _ in range(4)))
+    allowed, spent = least(*case) - 1, []
+    for twice in False, True, True:
+        decider = Decider(*case)
+        assert decider.decide(allowed, PLENTY, Budget(), twice) is False
+        spent.append(decider.spent)
+    assert spent[1] == spent[2] < 0.75 * spent[0]
 
 
 @pytest.mark.parametrize("seed", range(12))

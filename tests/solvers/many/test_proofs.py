@@ -14,7 +14,15 @@ import dendropy_hybrid as dh
 from dendropy_hybrid._network.assembly import assemble
 from dendropy_hybrid._network.build import check
 from dendropy_hybrid._solvers import many
-from dendropy_hybrid._solvers.many import exact, pairwise, pieces, prover, search, smallest_network
+from dendropy_hybrid._solvers.many import (
+    exact,
+    pairwise,
+    pieces,
+    prover,
+    rounds,
+    search,
+    smallest_network,
+)
 
 
 def tiny(seed):
@@ -159,6 +167,20 @@ def test_an_easier_subset_takes_over_and_proves_the_same(monkeypatch):
         monkeypatch.setattr(prover, "_SCOUTING", scouting)
         assert list(map(proved, cases)) == expected
     assert any(rivals)
+
+
+def test_a_stalled_search_gives_both_cores_to_the_proof(monkeypatch):
+    traded = []
+    monkeypatch.setattr(rounds, "_LONGEST", 20_000)
+    monkeypatch.setattr(
+        exact, "adopt", lambda *news, adopt=exact.adopt: traded.append(1) or adopt(*news)
+    )
+    rng = random.Random(4)
+    trees = [text(random_tree(list(range(8)), rng, 2)) for _ in range(4)]
+    first, again = (dh.hybridization_network(trees, thorough=True) for _ in range(2))
+    assert traded and first.optimal and first.enewick == again.enewick
+    monkeypatch.undo()
+    assert first.reticulations == proved(trees)
 
 
 def test_a_few_trees_that_are_out_of_reach_together_are_searched_in_threes(monkeypatch):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many.exact.cover import code_sets
-from dendropy_hybrid._solvers.many.exact.descent import FOUND, PAUSED, ROOT, descend
+from dendropy_hybrid._solvers.many.exact.descent import FOUND, PAUSED, ROOT, adopt, descend
 from dendropy_hybrid._solvers.many.exact.replay import replay
 from dendropy_hybrid._solvers.many.exact.state import (
     CHOICE,
@@ -37,6 +38,7 @@ MOST_LINEAGES = 62  # they are the bits of a signed word
 MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
 MOST_FAILED = 1 << 24  # states that are remembered, at 16 bytes each
 LEG = 5_000_000  # work between two looks at the budget
+_WORK_PER_STATE = 40  # at least
 
 
 def within_reach(trees: int, taxa: int, allowed: int) -> bool:
@@ -61,33 +63,54 @@ class Decider:
         self.trees, self.taxa = trees, taxa
         self.tables = Tables(trees, taxa)
         self.failed = np.zeros((min(MOST_FAILED, 1 << 12), 2), np.int64)
-        self.search: Search | None = None
+        self.searches: list[Search] = []  # for the number at hand: one, or one from each end
         self.credit = self.spent = self.states = 0
         self.crossed = False
 
-    def decide(self, allowed: int, work: int, budget: Budget) -> Wiring | bool | None:
+    def decide(
+        self, allowed: int, work: int, budget: Budget, twice: bool = False
+    ) -> Wiring | bool | None:
         """A network, False if there is none, or None if the work or the budget ends first.
 
-        After None, a call with the same number goes on from there.
+        After None, a call with the same number goes on from there. With ``twice``, a second thread
+        does as much work on the moves in reverse. The two trade their failed states after each
+        leg and at no other time, so the answer does not depend on which is faster.
         """
         self.credit += work
         if not len(self.tables.h) and not self._buy(False, budget):
             return None
-        if self.search is None or self.search.frame[ROOT]["allowed"] != allowed:
-            self.search = self._start(allowed)
+        if not self.searches or self.searches[0].frame[ROOT]["allowed"] != allowed:
+            self.searches = [self._start(allowed)]
+        del self.searches[1 + twice :]
+        if twice and len(self.searches) == 1:
+            self.searches.append(self._start(allowed)._replace(failed=self.failed.copy()))
+            self.searches[1].tally["backward"] = 1
         while self.credit > 0 and not budget.expired():
             self._grow(budget)
-            search = self.search._replace(at=self.tables.at, h=self.tables.h, failed=self.failed)
-            tally = search.tally[0]
-            tally["work"] = tally["nodes"] = 0
-            status = descend(search, min(self.credit, LEG, max(10_000, self.spent)))
-            self.credit, self.spent = self.credit - tally["work"], self.spent + tally["work"]
-            self.states += int(tally["nodes"])
-            if status != PAUSED:
-                self.search = None
-                steps = search.log[: search.frame[tally["depth"]]["logged"]].tolist()
-                return status == FOUND and replay(steps, self.trees)
+            for search, status in zip(self.searches, self._leg(), strict=True):
+                if status != PAUSED:
+                    self.searches = []
+                    steps = search.log[: search.frame[search.tally[0]["depth"]]["logged"]]
+                    return status == FOUND and replay(steps.tolist(), self.trees)
         return None
+
+    def _leg(self) -> list[int]:
+        first, *others = self.searches
+        until = min(self.credit, LEG, max(10_000, self.spent))
+        for search in self.searches:
+            search.tally[["work", "nodes", "news"]] = 0
+        if others:
+            with ThreadPoolExecutor(1) as thread:
+                second = thread.submit(descend, others[0], until)
+                statuses = [descend(first, until), second.result()]
+            for one, other in permutations(self.searches):
+                adopt(one.failed, other.news[: other.tally[0]["news"]])
+        else:
+            statuses = [descend(first, until)]
+        work = int(first.tally[0]["work"])
+        self.credit, self.spent = self.credit - work, self.spent + work
+        self.states += sum(int(search.tally[0]["nodes"]) for search in self.searches)
+        return statuses
 
     def _buy(self, crossed: bool, budget: Budget) -> bool:
         price = self.tables.entries(crossed)  # an entry takes as long as a unit of work
@@ -100,8 +123,12 @@ class Decider:
         """Larger tables come once the search has cost as much as they do."""
         if not self.crossed and self.tables.entries(True) <= MOST_ENTRIES:
             self.crossed = self._buy(True, budget)
-        if 2 * self.states > len(self.failed) < MOST_FAILED:
-            self.failed = np.tile(self.failed, (2, 1))  # each entry is then in its place
+        is_crowded = 2 * self.states > len(self.failed) < MOST_FAILED
+        for i, search in enumerate(self.searches):
+            # In a table that is written out twice, each entry is in its place.
+            failed = np.tile(search.failed, (2, 1)) if is_crowded else search.failed
+            self.searches[i] = search._replace(at=self.tables.at, h=self.tables.h, failed=failed)
+        self.failed = self.searches[0].failed
 
     def _vertices(self) -> Any:
         vertex = np.zeros((len(self.trees), 2 * self.taxa), VERTEX)
@@ -134,6 +161,7 @@ class Decider:
             demand=np.zeros((depth, trees, trees), np.int64),
             log=np.zeros((lineages + allowed + trees, 4), np.int64),
             failed=self.failed,
+            news=np.empty((LEG // _WORK_PER_STATE, 2), np.int64),
             choice=np.zeros(trees, CHOICE),
             codes=np.zeros((trees, trees), np.int64),
             tally=np.zeros(1, TALLY),

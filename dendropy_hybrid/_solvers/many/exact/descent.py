@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
@@ -31,7 +33,7 @@ def descend(search: Search, until: int) -> int:
             if frame.alive == 0:
                 return FOUND
             _hash(search, depth)
-            entry = search.failed[_entry(search, depth)]
+            entry = search.failed[_entry(search.failed, frame.key)]
             known = entry[0] == frame.key and entry[1] & ~_NUMBER == frame.check
             if known and entry[1] & _NUMBER >= frame.allowed:
                 tally.depth -= 1
@@ -39,8 +41,11 @@ def descend(search: Search, until: int) -> int:
                 _open(search, depth)
         elif frame.level == BETWEEN:
             if not next_members(search, depth):
-                entry = search.failed[_entry(search, depth)]
-                entry[0], entry[1] = frame.key, frame.check | frame.allowed
+                _remember(search.failed, frame.key, frame.check | frame.allowed)
+                if tally.news < len(search.news):
+                    search.news[tally.news, 0] = frame.key
+                    search.news[tally.news, 1] = frame.check | frame.allowed
+                    tally.news += 1
                 tally.depth -= 1
         elif next_parts(search, depth, until):
             make_move(search, depth)
@@ -102,13 +107,27 @@ def _hash(search: Search, depth: int) -> None:
     frame.key, frame.check = wide(key), wide(check) & ~_NUMBER
 
 
+@always_compiled
+@lean_kernel
+def adopt(failed: Any, news: Any) -> None:
+    """Enter what another search of the same trees has found to fail."""
+    for i in range(len(news)):
+        _remember(failed, news[i, 0], news[i, 1])
+
+
 @subroutine
-def _entry(search: Search, depth: int) -> int:
+def _remember(failed: Any, key: int, rest: int) -> None:
+    entry = failed[_entry(failed, key)]
+    is_known = entry[0] == key and (entry[1] ^ rest) & ~_NUMBER == 0
+    entry[0], entry[1] = key, max(rest, entry[1]) if is_known else rest
+
+
+@subroutine
+def _entry(failed: Any, key: int) -> int:
     """The one that holds this state, or else the one nearby whose loss costs least."""
-    frame, failed = search.frame[depth], search.failed
-    begin = cheapest = frame.key & (len(failed) - _WAYS)
+    begin = cheapest = key & (len(failed) - _WAYS)
     for i in range(begin, begin + _WAYS):
-        if failed[i, 0] == frame.key:
+        if failed[i, 0] == key:
             return i
         if failed[i, 1] & _NUMBER < failed[cheapest, 1] & _NUMBER:
             cheapest = i

@@ -60,6 +60,13 @@ def next_members(search: Search, depth: int) -> bool:
 
 
 @subroutine
+def _first(search: Search, lineages: int) -> int:
+    while search.tally[0].backward and lineages & lineages - 1:
+        lineages &= lineages - 1
+    return lowest(lineages)
+
+
+@subroutine
 def _next_fork(search: Search, depth: int) -> bool:
     """In stage 0 both members are whole, in stage 1 the first is, and in stage 2 neither."""
     frame, lineage, member = search.frame[depth], search.lineage[depth], search.member[depth]
@@ -73,14 +80,14 @@ def _next_fork(search: Search, depth: int) -> bool:
                 if frame.stage == TANGLES or frame.stage > frame.allowed:
                     _list_candidates(search, depth)
                     return False
-            member[0].lineage = lowest(frame.firsts)
-            frame.firsts &= frame.firsts - 1
+            member[0].lineage = _first(search, frame.firsts)
+            frame.firsts ^= 1 << member[0].lineage
             frame.seconds = lineage[member[0].lineage].mates
             frame.seconds &= -1 if frame.stage == 1 else frame.firsts
             continue
-        a, b = member[0].lineage, lowest(frame.seconds)
+        a, b = member[0].lineage, _first(search, frame.seconds)
         member[1].lineage = b
-        frame.seconds &= frame.seconds - 1
+        frame.seconds ^= 1 << b
         frame.siblings, shared = 0, lineage[a].trees & lineage[b].trees
         for t in range(search.place.shape[2]):
             frame.siblings |= (search.place[depth, a, t].siblings >> b & 1) << t
@@ -116,12 +123,12 @@ def _list_candidates(search: Search, depth: int) -> None:
     frame.candidates = frame.chosen = frame.unsplit = 0
     rest = frame.alive if frame.trees >= 4 and frame.allowed else 0
     while rest:
-        own = lineage[lowest(rest)]
+        x = _first(search, rest)
+        own, rest = lineage[x], rest ^ 1 << x
         own.splits &= count(own.trees) > 2  # the forks, which need no more than two, are over
         if own.splits or count(own.trees) + 2 <= frame.trees:
-            lineage[frame.candidates].listed = lowest(rest)
+            lineage[frame.candidates].listed = x
             frame.candidates += 1
-        rest &= rest - 1
 
 
 @subroutine

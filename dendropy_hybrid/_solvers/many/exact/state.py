@@ -86,7 +86,11 @@ SUBSET = _integers(  # of the trees
     "total",  # the sum of the demands within it
 )
 CHOICE = _integers("tree", "untried", "waiting", "ties")  # a step in the search for codes
-TALLY = _integers("depth", "work", "nodes", "visit")
+TALLY = _integers(
+    *("depth", "work", "nodes", "visit"),
+    "backward",  # 1 if moves take the lineages from the last
+    "news",  # how many there are
+)
 
 
 class Search(NamedTuple):
@@ -112,6 +116,7 @@ class Search(NamedTuple):
     # The rest.
     log: Any  # [step, 4]
     failed: Any  # [entry, 2]: the states that are known to need more than some number
+    news: Any  # the latest of those entries
     choice: Any  # [step]
     codes: Any  # [step, tree]: those that are still open to it
     tally: Any  # one record
