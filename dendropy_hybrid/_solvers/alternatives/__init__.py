@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
+from dendropy_hybrid._core.forest import ForestError, ordered
 from dendropy_hybrid._core.tree import Flags, Ints, Tree
 from dendropy_hybrid._solvers.alternatives.oracle import Stopped
 from dendropy_hybrid._solvers.alternatives.search import Branch, Node, Search
@@ -128,8 +128,7 @@ class Alternatives:
             forests.append(node.forest if index is None else join(node.branches[index]))
         component = join(self._top)
         try:
-            check_agreement(*self._trees, component)
-            return ordered(*self._trees, component)
+            return ordered(*self._trees, component, check=True)
         except ForestError as error:
             raise InternalError(f"an alternative forest is invalid: {error}") from error
 

@@ -64,13 +64,13 @@ def covers(h):
 @pytest.mark.parametrize("trees", [3, 4, 5, 6, 7])
 def test_the_cover_allows_any_splits_and_no_fewer_than_the_quick_form(trees):
     rng, refusals = np.random.default_rng(trees), 0
-    for _ in range(30):
+    for _ in range(60):
         side = rng.integers(2, size=(rng.integers(1, 12), trees))
         h = (side[:, :, None] != side[:, None, :]).sum(axis=0)
         answer, quick = covers(h), quick_bound(ints(h))
         assert answer(len(side)) and (quick == 0 or not answer(quick - 1))
         refusals += quick == len(side)
-    assert refusals > 2
+    assert refusals > 5
 
 
 def test_with_many_trees_the_cover_is_exact():

@@ -14,7 +14,14 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many.exact.cover import code_sets
-from dendropy_hybrid._solvers.many.exact.descent import FOUND, PAUSED, ROOT, adopt, descend
+from dendropy_hybrid._solvers.many.exact.descent import (
+    FOUND,
+    PAUSED,
+    ROOT,
+    WORK_PER_MOVE,
+    adopt,
+    descend,
+)
 from dendropy_hybrid._solvers.many.exact.replay import replay
 from dendropy_hybrid._solvers.many.exact.state import (
     CHOICE,
@@ -38,7 +45,6 @@ MOST_LINEAGES = 62  # they are the bits of a signed word
 MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
 MOST_FAILED = 1 << 24  # states that are remembered, at 16 bytes each
 LEG = 5_000_000  # work between two looks at the budget
-_WORK_PER_STATE = 40  # at least
 
 
 def within_reach(trees: int, taxa: int, allowed: int) -> bool:
@@ -161,7 +167,7 @@ class Decider:
             demand=np.zeros((depth, trees, trees), np.int64),
             log=np.zeros((lineages + allowed + trees, 4), np.int64),
             failed=self.failed,
-            news=np.empty((LEG // _WORK_PER_STATE, 2), np.int64),
+            news=np.empty((LEG // WORK_PER_MOVE, 2), np.int64),
             choice=np.zeros(trees, CHOICE),
             codes=np.zeros((trees, trees), np.int64),
             tally=np.zeros(1, TALLY),

@@ -42,9 +42,8 @@ def most_parted(trees: int) -> int:
 
 @subroutine
 def can_cover(search: Search, depth: int, allowed: int) -> bool:
+    """The caller has checked the sum of the demands, which is all that there is for two trees."""
     trees = search.frame[depth].trees
-    if trees <= 2:
-        return True  # the caller has checked the sum
     if trees > FEW_TREES and allowed <= _LONGEST:
         return _has_codes(search, depth, allowed)
     if not _covers_triples(search, depth, allowed):

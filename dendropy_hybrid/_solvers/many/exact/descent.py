@@ -16,6 +16,7 @@ from dendropy_hybrid._solvers.many.exact.state import BETWEEN, NEW, Search
 
 PAUSED, FOUND, REFUTED = range(3)
 ROOT = 1  # the depth of the first state
+WORK_PER_MOVE = 40
 _NUMBER = 63  # the bits of an entry's second word that hold the number that failed
 _WAYS = 4  # entries that may hold one state
 
@@ -51,7 +52,7 @@ def descend(search: Search, until: int) -> int:
             make_move(search, depth)
             search.frame[depth + 1].level = NEW
             tally.depth += 1
-            tally.work += 40
+            tally.work += WORK_PER_MOVE
         if tally.depth < ROOT:
             return REFUTED
     return PAUSED
