@@ -46,7 +46,7 @@ def hybridize(
             the hybridization number is least.
         min_support, min_length: Contract inner edges whose support or length is below this.
         common_taxa: Leave out the taxa that only one tree has.
-        species_map: Gene names to species, as a mapping or the path of a two-column table.
+        species_map: Gene names to species, as a mapping or the path of a table.
         species_pattern: A regular expression whose first group is the species in a gene name.
         duplicates: "error" (the default) or "prune", for several leaves of one species.
         progress: Called with the lower and the upper bound as the search goes on.

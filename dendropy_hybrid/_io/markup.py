@@ -169,7 +169,9 @@ class _NeXML(_Builder):
                 self.annotations[key] = attributes["content"]
 
     def end(self, path: list[str], text: str) -> RawTree | BadTree | None:
-        return self.finish() if path[-1] in ("tree", "network") else None
+        # Under this name Dendroscope saves the lines that it draws between two trees.
+        is_tree = path[-1] in ("tree", "network") and self.name != "InterTreeConnectors"
+        return self.finish() if is_tree else None
 
     def root(self) -> _Vertex:
         free, tags = dict(self.nodes), 0

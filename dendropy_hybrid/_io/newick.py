@@ -40,7 +40,9 @@ _BLANKS = re.compile(rf"(?:{_COMMENT_LINE}|[{BLANK}])*+")
 _AFTER_QUOTES = re.compile(r"#{1,2}[A-Za-z]*[0-9]+|(?=\s*[(),:;\[])|(?=[^\S\n]*$)", re.MULTILINE)
 _FIELD = re.compile(rf"{NUMBER}|[-+]?(?:nan|inf|infinity)|NA|None|null", re.IGNORECASE)
 _PAML_MARK = re.compile(rf"[#$]{NUMBER}\Z")
-_BPP_THETA = re.compile(r"(?<=\s)#[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?\Z")
+_THETA = r"#(?:[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?|[0-9]+[eE]-[0-9]+)"  # BPP's population size
+_THETA_IN_LABEL = re.compile(rf"(?<=\s){_THETA}\Z")
+_THETA_AFTER_COMMENT = re.compile(_THETA)
 # Taxonomists put a doubtful genus in square brackets, which Newick takes for a comment.
 _GENUS = re.compile(r"[A-Z][a-z]+")
 _JOINTS = tuple("_-.|/")
@@ -171,6 +173,9 @@ class _Parser:
         if mark not in "(),:;]":
             before, label, end = self.remark, self.label(v), self.at
             mark = self.next_mark()
+            if mark == "#" and (theta := _THETA_AFTER_COMMENT.match(self.text, self.at)):
+                self.at = theta.end()
+                mark = self.next_mark()
             if self.remark[0] >= 0:
                 self.note_remarks(v, before, begin, end, mark, is_leaf)
         if is_leaf and not label.strip():
@@ -272,7 +277,7 @@ class _Parser:
         else:
             label = self.word()
             if hashed := "#" in label:
-                label = _BPP_THETA.sub("", label).rstrip()
+                label = _THETA_IN_LABEL.sub("", label).rstrip()
         if hashed:
             self.hashed.append(v)
         if "\n" in label:

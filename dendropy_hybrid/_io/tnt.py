@@ -9,6 +9,7 @@ from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.cursor import BLANK, Cursor
 from dendropy_hybrid._io.raw import BadTree, Fault, RawTree, assemble
 from dendropy_hybrid._io.statements import Heading
+from dendropy_hybrid._io.support import NUMBER
 
 TNT_COMMAND = re.compile(
     r"(?:^|;)[ \t]*+(tread|xread)(?=\s*+(?:['(]|[0-9]+\s+[0-9]|\Z))", re.I | re.M
@@ -19,6 +20,7 @@ _QUOTE = re.compile("'")
 _ROW = re.compile(r"[^\s;][^\n;]*|;")
 # In brackets TNT gives the margin by which a group is contradicted.
 _CONTRADICTED = re.compile(r"\[([0-9.]+)\]")
+_LAST_FIELD = re.compile(rf"(?:(.*)/)?({NUMBER})")
 _NUMBERED = (
     "its leaves are TNT's numbers from 0, and match only trees of the same matrix; "
     "for names, give TNT the command taxname= before saving"
@@ -63,11 +65,12 @@ def _tree(cursor: Cursor) -> tuple[RawTree, str]:
     parent: list[int] = []
     labels: list[str] = []
     opened: list[list[int]] = []
+    tags: dict[int, str] = {}
     leaves, token = 0, ""
     while (match := cursor.seek(_TOKEN)) and (token := match[0]) not in "*;":
         if token[0] == "=":
-            if labels and not labels[-1]:
-                labels[-1] = _CONTRADICTED.sub(r"-\1", token[1:])
+            if labels:
+                tags.setdefault(len(labels) - 1, _CONTRADICTED.sub(r"-\1", token[1:]))
         elif not opened and (parent or token != "("):
             raise Fault(f"unexpected {token[:30]!r} outside the brackets of a tree")
         elif token == "(":
@@ -86,7 +89,18 @@ def _tree(cursor: Cursor) -> tuple[RawTree, str]:
             raise Fault(cause)
     if opened or not parent:
         raise Fault("unbalanced brackets: the tree ends here, but a ')' is missing")
-    return assemble(parent, labels, {}, {}, {}), token if match else ""
+    lengths = _take_lengths(tags, [v for v, name in enumerate(labels) if name])
+    labels = [name or tags.get(v, "") for v, name in enumerate(labels)]
+    return assemble(parent, labels, lengths, {}, {}), token if match else ""
+
+
+def _take_lengths(tags: dict[int, str], leaves: list[int]) -> dict[int, float]:
+    """Cut the last field off the tags if every leaf has a number there, as it has no support."""
+    fields = {v: match for v, tag in tags.items() if (match := _LAST_FIELD.fullmatch(tag))}
+    if not all(v in fields for v in leaves):
+        return {}
+    tags.update({v: match[1] or "" for v, match in fields.items()})
+    return {v: float(match[2]) for v, match in fields.items()}
 
 
 def _named(tree: RawTree, taxa: list[str]) -> RawTree:

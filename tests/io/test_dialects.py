@@ -43,6 +43,27 @@ def test_tnt_supports_numbers_and_faults():
     assert len(deep.labels) == 20_001
 
 
+@pytest.mark.parametrize(
+    ("leaf", "inner", "labels"), [("=", "=", {}), ("=/", "=90/", {4: "90", 5: "90"})]
+)
+def test_tnt_tags_that_every_leaf_has_are_lengths_and_no_supports(leaf, inner, labels):
+    [tree] = load(f"tread (o {leaf}1 (c {leaf}2 (a {leaf}3 b {leaf}4 ){inner}7 ){inner}5 );")
+    assert tree.lengths[:-1].tolist() == [1, 2, 3, 4, 7, 5]
+    assert tree.inner_labels == labels
+
+
+@pytest.mark.parametrize("links", [1, 2])
+def test_the_connectors_of_a_tanglegram_from_dendroscope_are_no_tree(links):
+    def tree(name, edges):
+        nodes = "".join(f'<node id="{v}" label="{v}"/>' for v in dict.fromkeys("".join(edges)))
+        edges = "".join(f'<edge source="{u}" target="{v}"/>' for u, v in edges)
+        return f'<trees><tree label="{name}">{nodes}{edges}</tree></trees>'
+
+    text = tree("one", ["ra", "rb"]) + tree("InterTreeConnectors", ["uv", "xy"][:links])
+    entries = list(scan_trees(io.StringIO(f"<nexml>{text}</nexml>")))
+    assert [entry.name for entry in entries] == ["one"]
+
+
 def auspice(tree, div=0.0, version=2):
     node = {"name": tree} if isinstance(tree, str) else {"name": "NODE"}
     if version == 1:

@@ -209,13 +209,14 @@ EDGES = "".join(
     [
         "((a,(b)H[&phi=0.3,&tau-parent=no])S,(H[&tau-parent=yes],c)T)R;",
         "((a #0.01,(b #0.02)H[&phi=0.3]:0.1 #0.01)S:0.2 #0.01,(H[&phi=0.7],c #0.01)T)R:1 #0.1;",
+        "((a,(b)H[&phi=0.3] #0.01)S,(H[&tau-parent=yes] #1e-3 :0.1,c #2e-3)T)R;",
         "((a,(b)H)S,(H,c)T)R;",
         "((a:1,(b:1)h1#.5:1)s1:1,(h1#.5:1,c:1)s2:1)r;",
         "((a:1,(b:1)H1#0.6:1)s1:1,(H1#0.4:1,c:1)s2:1)r;",
         f"<nexml><trees><network>{NODES}{EDGES}</network></trees></nexml>",
         f"<nexml><trees><tree>{NODES}{EDGES}</tree></trees></nexml>",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_other_notations(text):
     assert dh.read_network(text).enewick == OURS
