@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from numbers import Integral
 from typing import NamedTuple
 
@@ -17,15 +18,29 @@ class Choices(NamedTuple):
     """Row ``h - 1`` is reticulation ``h``, and a column is a tree.
 
     The major parent is the `Graph`'s first, and the minor one holds the stub. A tree takes
-    neither where none of its taxa pass through the reticulation.
+    neither where either would display it, as when none of its taxa pass through.
+
+    ``trees_for`` and ``trees_against`` flag the trees that really group the clade with its minor
+    sister, or with its major one. Both are None in a network that an older release stored.
     """
 
     names: list[str]  # of the trees
     major: Flags
     minor: Flags
+    trees_for: Flags | None = None
+    trees_against: Flags | None = None
+
+    def support(self) -> Flags:
+        """The trees that speak for each minor edge: ``trees_for``, or failing that ``minor``."""
+        return self.minor if self.trees_for is None else self.trees_for
+
+    def with_tables(self, change: Callable[[Flags], Flags]) -> Choices:
+        """A copy with ``change`` applied to each table of flags."""
+        shown = (None if flags is None else change(flags) for flags in self[3:])
+        return Choices(self.names, change(self.major), change(self.minor), *shown)
 
     def inheritance(self) -> Floats:
-        """For each row, the minor edge's share of the trees that pass."""
+        """For each row, the minor edge's share of the trees that take a parent."""
         minor = self.minor.sum(axis=1)
         return minor / np.maximum(1, minor + self.major.sum(axis=1))
 

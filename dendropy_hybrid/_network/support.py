@@ -12,6 +12,7 @@ from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._network.choices import Choices, LeftOut, chosen_parents
 from dendropy_hybrid._network.formats.enewick import write_enewick
 from dendropy_hybrid._network.graph import Graph, without_minor_edges
+from dendropy_hybrid._network.groups import event_groups
 from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._support.arguments import whole_number
 from dendropy_hybrid._support.errors import HybridError
@@ -48,49 +49,20 @@ def support_events(network: Network, most: int | None = None) -> list[NetworkEve
 
 def iter_support_events(network: Network, most: int | None = None) -> Iterator[NetworkEvent]:
     """The event of each reticulation, with at most ``most`` names in a group."""
-    graph, choices = network._graph, _choices(network)
-    most = len(graph.parent) if most is None else most
-    names = [network._taxa.labels[t] for t in graph.taxon[graph.taxon >= 0].tolist()]
-    stubs = np.flatnonzero(graph.tag < 0)
-    stub_tags = [f"H{-tag}" for tag in graph.tag[stubs].tolist()]
-    parent = graph.parent.tolist()
-    start = list(range(len(parent) + 1))
-    for v, above in enumerate(parent):
-        start[above] = min(start[above], start[v])
-    # The taxa beneath v are names[low[v]:high[v]], and wider[v] is the next vertex up with more.
-    before = np.append(0, np.cumsum(graph.taxon >= 0))
-    low, high = before[start[:-1]].tolist(), before[1:].tolist()
-    wider = [len(parent) - 1] * len(parent)
-    for v in range(len(parent) - 2, -1, -1):
-        above = parent[v]
-        wider[v] = above if high[above] - low[above] > high[v] - low[v] else wider[above]
-
-    def beside(v: int, holder: int) -> tuple[tuple[str, ...], int]:
-        """The taxa beneath ``holder`` but not beneath ``v``."""
-        begin, end = (min(max(at, low[holder]), high[holder]) for at in (low[v], high[v]))
-        found = names[low[holder] : min(begin, low[holder] + most)]
-        found += names[end : min(high[holder], end + most - len(found))]
-        return tuple(found), high[holder] - low[holder] - (end - begin)
-
-    reticulation, shares = graph.reticulations().tolist(), choices.inheritance().tolist()
-    for stub in stubs[np.argsort(-graph.tag[stubs], kind="stable")].tolist():
-        h = -int(graph.tag[stub])
-        v, holder = reticulation[h], wider[stub]
-        if (low[holder], high[holder]) == (low[v], high[v]):
-            holder = wider[holder]
-        (major, major_size), (minor, minor_size) = beside(v, wider[v]), beside(v, holder)
-        first, last = np.searchsorted(stubs, (start[v], v)) if low[v] == high[v] else (0, 0)
+    choices = _choices(network)
+    shares = choices.inheritance().tolist()
+    for groups in event_groups(network._graph, network._taxa.labels, most):
+        row = int(groups.reticulation[1:]) - 1
         yield NetworkEvent(
-            f"H{h}",
-            tuple(names[low[v] : min(high[v], low[v] + most)]),
-            major,
-            minor,
-            (high[v] - low[v], major_size, minor_size),
-            tuple((np.flatnonzero(choices.major[h - 1]) + 1).tolist()),
-            tuple((np.flatnonzero(choices.minor[h - 1]) + 1).tolist()),
-            shares[h - 1],
-            tuple(dict.fromkeys(stub_tags[first : min(last, first + most)])),
+            **groups._asdict(),
+            major_trees=_positions(choices.major[row]),
+            minor_trees=_positions(choices.minor[row]),
+            inheritance=shares[row],
         )
+
+
+def _positions(trees: Flags) -> tuple[int, ...]:
+    return tuple((trees.nonzero()[0] + 1).tolist())
 
 
 def simplified(network: Network, min_trees: int) -> Network:
@@ -105,10 +77,10 @@ def simplified(network: Network, min_trees: int) -> Network:
     if not gone:
         return network
     stays = graph.reticulations()[1:, None] >= 0
-    major, minor = (flags[: len(stays)] & stays for flags in (choices.major, choices.minor))
+    kept = choices.with_tables(lambda flags: flags[: len(stays)] & stays)
     earlier = network._left_out or LeftOut(0, 0)
     left_out = LeftOut(earlier.edges + gone, max(earlier.min_trees, min_trees))
-    return Network(graph, network._taxa, Choices(choices.names, major, minor), left_out)
+    return Network(graph, network._taxa, kept, left_out)
 
 
 def displayed_tree(

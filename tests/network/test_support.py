@@ -52,7 +52,7 @@ def test_events_follow_their_definition():
             assert set(event.minor_sister) == sister(chosen(network, [tag]), tag, taxa)
             assert event.sizes == short.sizes == tuple(map(len, event[1:4]))
             assert short[1:4] == tuple(group[:2] for group in event[1:4])
-            major, minor = (flags[row].tolist() for flags in network._choices[1:])
+            major, minor = (flags[row].tolist() for flags in network._choices[1:3])
             assert [i in event.major_trees for i in range(1, 10)] == major
             assert [i in event.minor_trees for i in range(1, 10)] == minor
             assert event.inheritance == sum(minor) / max(1, sum(major) + sum(minor))
