@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from dendropy_hybrid._core.kernels.native import Code
     from dendropy_hybrid._core.kernels.store import Entry
 
-__all__ = ["always_compiled", "clock", "kernel", "lean_kernel", "silence", "subroutine", "wide"]
+__all__ = ["clock", "silence"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -73,6 +73,16 @@ def subroutine(function: F) -> F:
 def always_compiled(function: F) -> F:
     """Put above a kernel that is heavy even on small input. It holds for its callers too."""
     cast(Kernel, function).always_compiled = True
+    return function
+
+
+def fast_math(function: F) -> F:
+    """Put above a kernel to have its loops vectorised, and those of all that it calls.
+
+    Sums may then be reordered, so the last digits depend on the processor and on whether the
+    kernel is compiled. Infinities and NaN keep their meaning.
+    """
+    cast(Kernel, function).fast_math = True
     return function
 
 
@@ -192,7 +202,7 @@ def _compile_the_busy() -> None:
     _pace.overdrawn = False
 
 
-def expect_more_than_small_work() -> None:
+def expect_large_work() -> None:
     """Give up the long allowance, which would only put off compiling until the next run."""
     _pace.allowance = min(_pace.allowance, _USUAL_SECONDS)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dendropy_hybrid._core.jit import expect_more_than_small_work, lean_kernel
+from dendropy_hybrid._core.jit import expect_large_work, lean_kernel
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -65,7 +65,7 @@ def tidy(parent: Ints, taxon: Ints) -> tuple[Tree, Ints]:
     order of their numbers. Also returns each new vertex's old number.
     """
     if len(parent) > _SMALL:
-        expect_more_than_small_work()
+        expect_large_work()
     out = np.empty((4, len(parent)), np.int32)
     size = _tidy(ints(parent), ints(taxon), out, np.full((3, len(parent)), -1, np.int32))
     return Tree(out[0, :size], out[1, :size], out[2, :size]), out[3, :size]

@@ -128,6 +128,22 @@ def test_a_field_may_have_the_name_of_a_caller(way):
     assert (names["inner"](tree), names["start"](tree)) == (5, 6)
 
 
+@each_way
+def test_fast_math_changes_only_the_last_digits(way):
+    @jit.fast_math
+    @lean_kernel
+    def total(values, weights):
+        result = 0.0
+        for i in range(len(values)):
+            result += values[i] / weights[i]
+        return result
+
+    values, weights = np.random.default_rng(0).random((2, 1000))
+    assert total(values, weights) == pytest.approx((values / weights).sum(), rel=1e-12)
+    values[500] = -np.inf
+    assert total(values, weights) == -np.inf
+
+
 def counter():
     @lean_kernel
     def count(cells, rounds):

@@ -8,13 +8,20 @@ import pickle
 import queue
 import sys
 import threading
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from llvmlite import binding as llvm
 
 from dendropy_hybrid._core.kernels.native import host_features
-from dendropy_hybrid._core.kernels.source import Array, Group, Signature, Source, Translator
+from dendropy_hybrid._core.kernels.source import (
+    FAST_MATH,
+    Array,
+    Group,
+    Signature,
+    Source,
+    Translator,
+)
 from dendropy_hybrid._core.kernels.store import Entry
 
 # Code for just this processor would be no faster, and would fail on a cluster's other nodes.
@@ -27,7 +34,7 @@ def build(source: Source, arguments: Group) -> Entry:
     from dendropy_hybrid._core.kernels.entry_point import EntryPoint
 
     with global_compiler_lock:
-        dispatcher = _dispatchers[source.counts_references](source)
+        dispatcher = _dispatchers(source.counts_references, source.fast_math)(source)
         kinds = tuple(map(_numba_type, arguments.items))
         dispatcher.compile(kinds)
         compiled = dispatcher.overloads[kinds]
@@ -60,19 +67,21 @@ def _final_library(codegen: Any, source: Source) -> Any:
         def _optimize_final_module(self) -> None:
             """Without numba's round for reference counts, or unrolling, this takes a third."""
             tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-            tuning.loop_unrolling = tuning.loop_interleaving = False
-            tuning.loop_vectorization = tuning.slp_vectorization = False
+            tuning.loop_unrolling = tuning.slp_vectorization = False
+            tuning.loop_vectorization = tuning.loop_interleaving = source.fast_math
             builder = llvm.create_pass_builder(codegen._tm, tuning)
             builder.getModulePassManager().run(self._final_module, builder)
 
-    return (JITCodeLibrary if source.counts_references else Lean)(codegen, source.name)
+    is_lean = source.fast_math or not source.counts_references
+    return (Lean if is_lean else JITCodeLibrary)(codegen, source.name)
 
 
-def _dispatcher(allocates: bool, source: Source, function: Any) -> Any:
+def _dispatcher(allocates: bool, fast_math: bool, source: Source, function: Any) -> Any:
     import numba
 
     dispatcher = numba.njit(
         error_model="numpy",
+        fastmath=FAST_MATH if fast_math else False,
         forceinline=source.inline,
         no_cfunc_wrapper=True,
         no_cpython_wrapper=True,
@@ -82,8 +91,10 @@ def _dispatcher(allocates: bool, source: Source, function: Any) -> Any:
     return dispatcher
 
 
-# A kernel and all that it calls agree on whether references to arrays are counted.
-_dispatchers = {nrt: Translator(partial(_dispatcher, nrt)) for nrt in (False, True)}
+@cache
+def _dispatchers(allocates: bool, fast_math: bool) -> Translator:
+    """A kernel and all that it calls are compiled with the same options."""
+    return Translator(partial(_dispatcher, allocates, fast_math))
 
 
 def _widen_calls(dispatcher: Any) -> None:

@@ -15,17 +15,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 PACKAGE = __name__.partition(".")[0]
+FAST_MATH = {"arcp", "contract", "nsz", "reassoc"}  # LLVM's flags, without those that forbid NaN
 
 
 class Source:
     """A function for numba. An ``inline`` one allocates if the kernel that calls it does."""
 
-    def __init__(self, function: Any, allocates: bool, inline: bool) -> None:
+    def __init__(self, function: Any, allocates: bool, inline: bool, fast_math: bool = False):
         self.function, self.allocates, self.inline = function, allocates, inline
+        self.fast_math = fast_math
         self.always_compiled = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Source, (self.function, self.allocates, self.inline)
+        return Source, (self.function, self.allocates, self.inline, self.fast_math)
 
     @property
     def name(self) -> str:
@@ -70,7 +72,8 @@ class Source:
     def _own_text(self) -> str:
         function = self.function
         values = function.__code__, function.__defaults__, *self.references.items()
-        return f"{self.name} {self.allocates} {self.inline} {_text(values, function.__code__)}"
+        options = f"{self.allocates} {self.inline}" + " fast_math" * self.fast_math
+        return f"{self.name} {options} {_text(values, function.__code__)}"
 
 
 class Translator:
