@@ -6,12 +6,8 @@ from functools import partial
 from typing import Any, Unpack
 
 from dendropy_hybrid._api.calls import run
-from dendropy_hybrid._api.many_pipeline import (
-    NetworkOptions,
-    find_network,
-    network_settings,
-    read_study,
-)
+from dendropy_hybrid._api.many_options import NetworkOptions, network_settings
+from dendropy_hybrid._api.many_pipeline import find_network, read_trees
 from dendropy_hybrid._api.many_results import NetworkResult
 from dendropy_hybrid._core.budget import Progress
 
@@ -45,5 +41,5 @@ def hybridization_network(
     (2, True)
     """
     settings = network_settings(options)
-    job = partial(find_network, read_study(trees, settings), settings)
-    return run(job, settings.time_limit, progress)
+    job = partial(find_network, read_trees(trees, settings), settings)
+    return run(job, settings.study.time_limit, progress)

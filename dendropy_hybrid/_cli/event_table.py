@@ -10,7 +10,7 @@ from dendropy_hybrid._support.output import PathLike, atomic_write
 
 _HUGE_BYTES = 100_000_000
 
-Cell = str | Sequence[str]  # a text, or names
+Cell = str | int | float | None | Sequence[str]  # a text, a number, nothing, or names
 
 
 def write_event_table(
@@ -30,5 +30,12 @@ def write_event_table(
     with atomic_write(path) as table:
         table.write(tsv.encoded_line(columns))
         for row in rows:
-            cells = [cell if isinstance(cell, str) else tsv.names_cell(cell) for cell in row]
-            table.write(tsv.encoded_line(cells))
+            table.write(tsv.encoded_line(list(map(_text, row))))
+
+
+def _text(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.4g}"
+    return str(cell) if isinstance(cell, str | int) else tsv.names_cell(cell)

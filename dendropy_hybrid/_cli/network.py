@@ -45,7 +45,7 @@ def network(
     The trees may have polytomies, and each its own taxa.
     """
     from dendropy_hybrid import _network
-    from dendropy_hybrid._api import many_pipeline
+    from dendropy_hybrid._api import many_options, many_pipeline
     from dendropy_hybrid._cli import network_report as report
 
     if keywords["trace"] is not None and plot is None:
@@ -54,11 +54,11 @@ def network(
     bare = output == "-"
     check_outputs([None if bare else output, plot, events], [*files, keywords["species_map"]])
     output = checked_file(output, style, as_json, [plot])
-    settings = many_pipeline.network_settings(keywords)
-    reading = many_pipeline.read_study(list(map(options.path, files)), settings)
+    settings = many_options.network_settings(keywords)
+    given = many_pipeline.read_trees(list(map(options.path, files)), settings)
 
-    with search("reticulations", settings.time_limit) as budget:
-        result = many_pipeline.find_network(reading, settings, budget)
+    with search("reticulations", settings.study.time_limit) as budget:
+        result = many_pipeline.find_network(given, settings, budget)
     doubt = report.why_unproved(result, budget, settings.thorough)
     shown = result._shown
     try:

@@ -105,7 +105,7 @@ def write_events(path: str, result: NetworkResult, shown: Network) -> None:
             [result.trees[p - 1] for p in side] for side in (event.major_trees, event.minor_trees)
         )
         taxa = event.clade, event.major_sister, event.minor_sister
-        return [event.reticulation, *taxa, major, minor, f"{event.inheritance:.4g}", event.leads_to]
+        return [event.reticulation, *taxa, major, minor, event.inheritance, event.leads_to]
 
     names = sum(sum(event.sizes) for event in iter_support_events(shown, 1))
     write_event_table(path, _COLUMNS, map(row, iter_support_events(shown)), names, shown.taxa)

@@ -1,0 +1,74 @@
+"""From files or objects to a prepared study of any number of trees, within the limits on size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import tee
+from typing import Any, NamedTuple
+
+from dendropy_hybrid._api.rerooting import root_at_best
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._io import BadTree, Pick, RawTree, each_tree, picked, tree_names
+from dendropy_hybrid._prepare import Options, Study, prepare
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import listed
+
+
+class SizeLimits(NamedTuple):
+    trees: int
+    trees_times_taxa: int
+
+    def check(self, trees: int, taxa: int, roughly: str = "") -> None:
+        if trees > self.trees or trees * taxa > self.trees_times_taxa:
+            raise HybridError(
+                f"{roughly}{trees:,} trees on {taxa:,} taxa are too many for one network: the "
+                f"limits are {self.trees:,} trees, and {self.trees_times_taxa:,} for trees times "
+                "taxa. Choose some with --pick, or compare each with one reference by `batch`"
+            )
+
+
+class StudyInput(NamedTuple):
+    """The trees as they were read."""
+
+    trees: list[RawTree]
+    warnings: list[str]
+    traced: list[str] | None  # by name
+    limits: SizeLimits
+
+
+def read_study(
+    source: Any, pick: Pick, limits: SizeLimits, trace: Pick | None = None
+) -> StudyInput:
+    """Without ``pick``, too large an input is refused before all of it is read."""
+    entries = each_tree(source) if pick is not None else _within(limits, each_tree(source))
+    if trace is not None:
+        entries, again = tee(entries)
+    trees, warnings = picked(entries, pick)
+    limits.check(len(trees), max(len(tree.labels) for tree in trees))
+    if trace is None:
+        return StudyInput(trees, warnings, None, limits)
+    traced, solved = tree_names(picked(again, trace)[0]), set(tree_names(trees))
+    if absent := [name for name in traced if name not in solved]:
+        raise HybridError(f"--trace names trees that --pick leaves out: {listed(absent)}")
+    return StudyInput(trees, warnings, traced, limits)
+
+
+def _within(
+    limits: SizeLimits, entries: Iterable[RawTree | BadTree]
+) -> Iterator[RawTree | BadTree]:
+    count = taxa = 0
+    for entry in entries:
+        if isinstance(entry, RawTree):
+            count, taxa = count + 1, max(taxa, len(entry.labels))
+            limits.check(count, taxa, "at least ")
+        yield entry
+
+
+def prepared_study(given: StudyInput, preparation: Options, budget: Budget) -> Study:
+    """The trees after every tree option. Only ``--root best`` draws on the budget."""
+    study = prepare(given.trees, preparation)
+    given.limits.check(len(study.trees), len(study.labels))
+    study.warnings[:0] = given.warnings
+    if preparation.root == "best":
+        root_at_best(study, budget)
+    return study
