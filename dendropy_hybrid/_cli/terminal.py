@@ -11,8 +11,10 @@ import os
 import re
 import shutil
 import sys
+import textwrap
 import threading
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from dendropy_hybrid._core.budget import Budget
@@ -23,6 +25,8 @@ from dendropy_hybrid._support.process import say
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 0.7
+_WIDTH_OF_A_FILE = 100  # columns, where the report goes to no terminal
+_SHORTEST_NAME = 12  # characters, once it is cut
 
 
 class Exit(enum.IntEnum):
@@ -78,15 +82,72 @@ def _harmless(text: str) -> str:
     return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
+def width() -> int:
+    """The columns of standard output. ``COLUMNS`` overrides them."""
+    return shutil.get_terminal_size((_WIDTH_OF_A_FILE, 24)).columns
+
+
+def names_line(
+    start: str, names: Sequence[str], size: int | None = None, most: int = 12, end: str = ""
+) -> str:
+    """``start``, as many names as fit the width, a count of the others, and ``end``.
+
+    ``names`` may be only the first of ``size``. A first name that is too long loses its middle.
+    """
+    size = len(names) if size is None else size
+    room = width() - _columns(start + end)
+
+    def listing(shown: Sequence[str]) -> str:
+        rest = f" and {size - len(shown)} more" if size > len(shown) else ""
+        return ", ".join(shown) + rest
+
+    if not names:
+        return f"{start}(none){end}"
+    for count in range(min(most, len(names)), 0, -1):
+        if _columns(listing(names[:count])) <= room:
+            return start + listing(names[:count]) + end
+    return start + listing([_shortened(names[0], room - len(listing([""])))]) + end
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Prose in lines that fit the width. Those after the first begin with ``indent``."""
+    return textwrap.fill(
+        text, width(), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _columns(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def _shortened(name: str, room: int) -> str:
+    room = max(room, _SHORTEST_NAME)
+    short, kept = name, min(len(name), room) - 3
+    while _columns(short) > room:
+        short, kept = f"{name[: kept - kept // 2]}...{name[len(name) - kept // 2 :]}", kept - 1
+    return short
+
+
 @contextlib.contextmanager
 def search(quantity: str, time_limit: float) -> Iterator[Budget]:
     """A budget that Ctrl-C ends. On a terminal, one line shows its bounds closing."""
+    with progress(time_limit, quantity) as (budget, _):
+        yield budget
+
+
+@contextlib.contextmanager
+def progress(
+    time_limit: float, quantity: str = "reticulations"
+) -> Iterator[tuple[Budget, Callable[[str], None]]]:
+    """As `search`, with a function that puts any text on that line in place of the bounds."""
     state, begin, done = "searching", clock(), threading.Event()
     limit = f" of {time_limit:g}" if time_limit < math.inf else ""
 
-    def note(lower: int, upper: int) -> None:
+    def note(text: str) -> None:
         nonlocal state
-        state = f"{lower} <= {quantity} <= {upper}"
+        state = text
 
     def draw() -> None:
         line = ""
@@ -99,7 +160,7 @@ def search(quantity: str, time_limit: float) -> Iterator[Budget]:
         if line:
             say(" " * len(line), end="\r")
 
-    budget = Budget(time_limit, note)
+    budget = Budget(time_limit, lambda lower, upper: note(f"{lower} <= {quantity} <= {upper}"))
     with interruptible(budget), contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # what a plugin prints
         if sys.stderr.isatty():
@@ -107,4 +168,4 @@ def search(quantity: str, time_limit: float) -> Iterator[Budget]:
             painter.start()
             stack.callback(painter.join)
             stack.callback(done.set)
-        yield budget
+        yield budget, note

@@ -2,6 +2,7 @@
 
 from dendropy_hybrid._network.build import network_of_choices, network_of_forest
 from dendropy_hybrid._network.drawing import check_figure_path, draw_tanglegram, save_figure
+from dendropy_hybrid._network.estimates import InferredEvent, Rival, Step
 from dendropy_hybrid._network.forest.events import Event, events, forest_labels
 from dendropy_hybrid._network.forest.trees import forest_trees, marked_trees
 from dendropy_hybrid._network.formats.files import check_network_path
@@ -18,8 +19,11 @@ from dendropy_hybrid._network.support import (
 
 __all__ = [
     "Event",
+    "InferredEvent",
     "Network",
     "NetworkEvent",
+    "Rival",
+    "Step",
     "backbone_newick",
     "check_figure_path",
     "check_network_path",

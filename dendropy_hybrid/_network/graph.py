@@ -64,24 +64,44 @@ def arrange(parent: Ints, taxon: Ints, tag: Ints) -> Graph:
 
     Siblings are sorted by the lowest-numbered leaf beneath them.
     """
+    return arrangement(parent, taxon, tag)[0]
+
+
+def arrangement(parent: Ints, taxon: Ints, tag: Ints) -> tuple[Graph, Ints]:
+    """`arrange`, and the *origin* of each vertex: its place in the arguments."""
     out = np.empty((3, len(parent)), np.int32)
     work = np.full((5, len(parent) + 1), -1, np.int32)
     size = _arrange(ints(parent), ints(taxon), ints(tag), out, work)
-    return Graph(out[0, :size], out[1, :size], out[2, :size])
+    kept = np.flatnonzero(work[4, :-1] >= 0)
+    origin = np.empty(size, np.int32)
+    origin[work[4, kept]] = kept
+    return Graph(out[0, :size], out[1, :size], out[2, :size]), origin
 
 
 def without_passing_vertices(graph: Graph) -> Graph:
     """Suppress the vertices of one child that are no reticulations."""
+    return pruned(graph, graph.taxon, graph.tag)[0]
+
+
+def pruned(graph: Graph, taxon: Ints, tag: Ints) -> tuple[Graph, Ints]:
+    """The part above these taxa and stubs, without passing vertices, and each vertex's origin."""
+    graph, origin = arrangement(graph.parent, taxon, tag)
     passing = (np.bincount(graph.parent[:-1], minlength=len(graph.tag)) == 1) & (graph.tag == 0)
     parent = graph.parent.tolist()
     for v in range(len(parent) - 2, -1, -1):
         if passing[parent[v]]:
             parent[v] = parent[parent[v]]
-    return arrange(ints(parent), graph.taxon, graph.tag)
+    graph, kept = arrangement(ints(parent), graph.taxon, graph.tag)
+    return graph, origin[kept]
 
 
 def without_minor_edges(graph: Graph, dropped: Flags) -> Graph:
     """Drop the stubs of each ``h`` with ``dropped[h - 1]``, and all that then leads to no taxon."""
+    return pruned(graph, graph.taxon, remaining_tags(graph, dropped))[0]
+
+
+def remaining_tags(graph: Graph, dropped: Flags) -> Ints:
+    """The tags that `without_minor_edges` leaves."""
     parent, head = graph.parent.tolist(), graph.heads().tolist()
     tag = np.where(np.append(True, dropped)[abs(graph.tag)], 0, graph.tag)
     alive, is_stub = [*(graph.taxon >= 0).tolist(), False], (tag < 0).tolist()
@@ -89,7 +109,7 @@ def without_minor_edges(graph: Graph, dropped: Flags) -> Graph:
         if is_stub[v]:
             alive[v] = alive[head[v]]
         alive[parent[v]] |= alive[v]
-    return without_passing_vertices(arrange(graph.parent, graph.taxon, tag * alive[:-1]))
+    return ints(tag * alive[:-1])
 
 
 @lean_kernel

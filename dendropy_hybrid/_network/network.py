@@ -14,11 +14,13 @@ from dendropy_hybrid._io.objects import from_dendropy
 from dendropy_hybrid._network import drawing
 from dendropy_hybrid._network.choices import Choices, LeftOut
 from dendropy_hybrid._network.formats import objects
-from dendropy_hybrid._network.formats.annotations import Backbone, to_backbone
+from dendropy_hybrid._network.formats.annotations import to_annotated
 from dendropy_hybrid._network.formats.enewick import write_enewick
 from dendropy_hybrid._network.formats.files import check_network_path
-from dendropy_hybrid._network.formats.spelling import styled
+from dendropy_hybrid._network.formats.styles import styled
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.measures import Measures
+from dendropy_hybrid._network.parts import Parts
 from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.output import PathLike, atomic_write
@@ -34,18 +36,19 @@ MOST_INLINE = 200  # reticulations that a notebook draws unasked
 
 
 class Network:
-    """A rooted phylogenetic network, without branch lengths. It never changes.
+    """A rooted phylogenetic network, which may have branch lengths and inheritance. It never changes.
 
     Get one from `hybridize`, `hybridization_network`, `read_network` or
     `Network.from_dendropy_tree`. In a network from `hybridize`, each reticulation's first parent
     is the first tree's, and its other parent the second tree's. With many trees, the first is the
     major one, which more of them take. Two networks are equal if they differ only in the order
-    of children.
+    of children, or in lengths and inheritance.
     """
 
     # Older pickles lack these.
     _choices: Choices | None = None
     _left_out: LeftOut | None = None
+    _measures = Measures()
 
     def __init__(
         self,
@@ -53,11 +56,13 @@ class Network:
         taxa: Taxa,
         choices: Choices | None = None,
         left_out: LeftOut | None = None,
+        measures: Measures = _measures,
     ) -> None:
         self._graph = graph
         self._taxa = taxa
         self._choices = choices
         self._left_out = left_out
+        self._measures = measures
 
     @classmethod
     def from_dendropy_tree(cls, tree: dendropy.Tree) -> Network:
@@ -70,7 +75,7 @@ class Network:
 
     @cached_property
     def enewick(self) -> str:
-        """Extended Newick. The tag that carries the subtree is the first parent's."""
+        """Extended Newick, without lengths. The tag that carries the subtree is the first parent's."""
         return write_enewick(self._graph, self._taxa.labels)
 
     @property
@@ -85,30 +90,31 @@ class Network:
 
     def as_dendropy_tree(self) -> dendropy.Tree:
         """The rooted tree of first parents, with the rest of the network in node annotations."""
-        return objects.as_dendropy(self._annotated(), self._taxa)
+        return objects.as_dendropy(to_annotated(self._parts), self._taxa)
 
     def as_biopython(self) -> Newick.Tree:
         """The tree of `as_dendropy_tree` for Bio.Phylo, with the annotations as comments."""
-        return objects.as_biopython(self._annotated(), self._taxa)
+        return objects.as_biopython(to_annotated(self._parts), self._taxa)
 
     def as_networkx(self) -> networkx.DiGraph:
         """The whole network, with root 0.
 
         Leaves carry ``label``, and reticulations their tag as ``reticulation``. An edge into a
         reticulation carries ``tree``: 1 from its first parent and 2 from any other. With many
-        trees it also carries ``trees``, the positions of those that use it.
+        trees it also carries ``trees``, the positions of those that use it. Edges carry
+        ``length`` and ``inheritance`` where the network has them.
         """
-        return objects.as_networkx(self._graph, self._taxa, self._choices, self._left_out)
+        return objects.as_networkx(self._parts)
 
     def write(self, path: PathLike, *, style: str = "plain") -> None:
         """Write eNewick (.nwk), NEXUS (.nex), NeXML (.nexml) or Graphviz (.dot), atomically.
 
-        ``style`` is for eNewick: ``"rich"`` adds inheritance, for PhyloNet and PhyloNetworks, and
-        ``"ape"`` spells it so that R's ``read.evonet`` finds no false tips.
+        ``style`` is for eNewick: ``"rich"`` adds lengths and inheritance, for PhyloNet and
+        PhyloNetworks, and ``"ape"`` spells it so that R's ``read.evonet`` finds no false tips.
         """
         if not isinstance(path, str | os.PathLike):
             raise HybridError(f"expected a path, not {type(path).__name__}; the text is .enewick")
-        text = check_network_path(path, style)(self)
+        text = check_network_path(path, style)(self._parts)
         with atomic_write(path) as file:
             file.write(text.encode())
 
@@ -145,10 +151,11 @@ class Network:
         return cladogram.draw(self._graph, self._taxa, ax, fold)
 
     def _styled(self, style: str) -> str:
-        return styled(self._graph, self._taxa.labels, self._choices, style)
+        return styled(self._parts, style)
 
-    def _annotated(self) -> Backbone:
-        return to_backbone(self._graph, self._choices, self._left_out, self._taxa.present)
+    @property
+    def _parts(self) -> Parts:
+        return Parts(self._graph, self._taxa, self._choices, self._left_out, self._measures)
 
     @cached_property
     def _resolved_taxa(self) -> tuple[dendropy.TaxonNamespace, list[Any]]:

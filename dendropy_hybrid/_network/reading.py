@@ -33,8 +33,8 @@ def read_network(text_or_path: Source, *, pick: str | int | None = None) -> Netw
     The argument is the text itself, a path, an open file, or a tree from
     `Network.as_dendropy_tree`. Trees beside a network are passed over. Of several networks,
     ``pick`` chooses one by name or by its position among them from 1; without it the first is
-    read, with a warning. Branch lengths, probabilities and the names of inner vertices are not
-    kept.
+    read, with a warning. Branch lengths and inheritance are kept, and the names of inner vertices
+    are not.
     """
     reading = reading_of(text_or_path, pick, "pick=")
     for warning in reading.warnings:
@@ -93,7 +93,8 @@ def _network(raw: RawTree) -> Network:
         return network
     tags = sorted(set(raw.tags.values()), key=tag_order)
     is_whole = len(tags) == network.reticulations == network._graph.tag.max()
-    return Network(network._graph, network._taxa, _choices(raw.result, tags) if is_whole else None)
+    choices = _choices(raw.result, tags) if is_whole else None
+    return Network(*network._parts._replace(choices=choices))
 
 
 def _choices(result: dict[str, Any], tags: list[str]) -> Choices | None:

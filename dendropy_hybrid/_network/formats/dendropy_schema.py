@@ -25,10 +25,11 @@ class Reader(ioservice.DataReader):
     def trees(self, stream: IO[str], namespace: Any, tree_type: Any) -> Iterator[dendropy.Tree]:
         roster = Roster(namespace)
         for raw in load_networks(stream):
-            graph, taxa, choices, left_out = from_raw(raw)
+            parts = from_raw(raw)
+            taxa = parts.taxa
             labels = [x if self.preserve_underscores else x.replace("_", " ") for x in taxa.labels]
             taxa = Taxa(labels, roster.taxa(labels), namespace, present=taxa.present)
-            read = Network(graph, taxa, choices, left_out).as_dendropy_tree()
+            read = Network(*parts._replace(taxa=taxa)).as_dendropy_tree()
             tree = tree_type(seed_node=read.seed_node, taxon_namespace=namespace)
             tree.is_rooted, tree.label = True, raw.name or None
             yield tree

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -10,7 +11,9 @@ import numpy as np
 from dendropy_hybrid._core.jit import lean_kernel
 from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._io import RawTree, quote_labels
-from dendropy_hybrid._network.graph import Graph, arrange
+from dendropy_hybrid._io.support import NUMBER
+from dendropy_hybrid._network.graph import Graph, arrangement
+from dendropy_hybrid._network.measures import Measures
 from dendropy_hybrid._support.errors import HybridError
 
 # The vocabulary of a text: punctuation, then the taxa, then the tags.
@@ -51,10 +54,25 @@ def _spell(parent: Ints, taxon: Ints, tag: Ints, before_tags: int, text: Ints) -
     return at
 
 
-def from_tagged(raw: RawTree) -> tuple[Graph, list[str]]:
+def newick(parent: Sequence[int], words: Sequence[str]) -> str:
+    """The tree in postorder, with ``words[v]`` where the label of ``v`` stands."""
+    opens, first = [0] * len(parent), [-1] * (len(parent) + 1)  # the first leaf beneath a vertex
+    for v, above in enumerate(parent):
+        if first[v] < 0:
+            first[v] = v
+        else:
+            opens[first[v]] += 1
+        if first[above] < 0:
+            first[above] = first[v]
+    parts = [f",{'(' * opens[v]}{w}" if first[v] == v else f"){w}" for v, w in enumerate(words)]
+    return "".join(parts)[1:] + ";"
+
+
+def from_tagged(raw: RawTree) -> tuple[Graph, list[str], Measures]:
     """The network and its taxa, from any tool's eNewick. Children keep their order.
 
-    A tag on a taxon, or on a vertex with several children, becomes a reticulation above it.
+    A tag on a taxon, or on a vertex with several children, becomes a reticulation above it, at no
+    distance.
     """
     size = len(raw.parent)
     number = _number_tags(raw)
@@ -68,10 +86,19 @@ def from_tagged(raw: RawTree) -> tuple[Graph, list[str]]:
     upper = 2 * np.arange(size) + is_split
     parent[upper[is_split] - 1] = upper[is_split]
     parent[upper], tag[upper] = np.maximum(2 * raw.parent, -1), number
-    graph = arrange(parent, taxon, tag)
+    graph, origin = arrangement(parent, taxon, tag)
     if graph.upward_order() is None:
         raise HybridError(f"{raw.where}: a reticulation lies beneath itself; this is no network")
-    return graph, labels
+    length, inheritance = np.full((2, 2 * size), np.nan)
+    if raw.lengths is not None:
+        length[::2] = np.where(np.isnan(raw.lengths), np.nan, 0)  # beneath a split vertex
+        length[upper] = raw.lengths
+    if raw.inheritance is not None:
+        inheritance[upper] = raw.inheritance
+    for v in raw.tags:  # as BEAST's SpeciesNetwork writes it
+        if re.fullmatch(NUMBER, text := raw.annotations.get(v, {}).get("gamma", "")):
+            inheritance[upper[v]] = float(text)
+    return graph, labels, Measures.of(graph, length[origin], inheritance[origin])
 
 
 def tag_order(tag: str) -> tuple[int, str]:

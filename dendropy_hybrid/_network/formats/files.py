@@ -5,18 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from dendropy_hybrid._network.formats.annotations import to_annotated
+from dendropy_hybrid._network.formats.enewick import newick
 from dendropy_hybrid._network.formats.objects import comment, nodes_and_edges, spelled
-from dendropy_hybrid._network.formats.spelling import check_style, newick
+from dendropy_hybrid._network.formats.styles import check_style, styled
 from dendropy_hybrid._network.palette import colours
+from dendropy_hybrid._network.parts import Parts
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.output import PathLike
 
-if TYPE_CHECKING:
-    from dendropy_hybrid._network.network import Network
-
-Writer = Callable[["Network"], str]
+Writer = Callable[[Parts], str]
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _QUOTED_IN_NEXUS = re.compile(r"""[\s\x00-\x1f()\[\]{}\\/,;:=*'"`+\-<>_\u2018\u201c\ufeff]""")
@@ -24,29 +23,31 @@ _LETTERS = "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\xff"
 _NOT_IN_ID = re.compile(rf"\A[^{_LETTERS}]|[^{_LETTERS}0-9.-]")
 
 
-def _enewick(network: Network) -> str:
-    return network.enewick + "\n"
+def _enewick(network: Parts) -> str:
+    return styled(network, "plain") + "\n"
 
 
-def _nexus(network: Network) -> str:
+def _nexus(network: Parts) -> str:
     """Without a TRANSLATE table, readers take a name such as 2 for a taxon's number."""
-    labels, backbone = network._taxa.labels, network._annotated()
+    labels, tree = network.taxa.labels, to_annotated(network)
     names = [
         "'" + label.replace("'", "''") + "'" if _QUOTED_IN_NEXUS.search(label) else label
         for label in labels
     ]
-    words = [str(t + 1) if t >= 0 else "" for t in backbone.taxon]
-    for v, values in spelled(backbone, labels).items():
+    words = [str(t + 1) if t >= 0 else "" for t in tree.taxon]
+    for v, length in enumerate(tree.written_lengths()):
+        words[v] += length and f":{length}"
+    for v, values in spelled(tree, labels).items():
         words[v] += f"[{comment(values)}]"
     lines = [
         "#NEXUS\n",
-        *([f"[{network._left_out}]\n"] if network._left_out else []),
+        *([f"[{network.left_out}]\n"] if network.left_out else []),
         f"BEGIN TAXA;\n    DIMENSIONS NTAX={len(names)};\n    TAXLABELS",
         *(f"        {name}" for name in names),
         "  ;\nEND;\n\nBEGIN TREES;\n        Translate",
         ",\n".join(f"             {number} {name}" for number, name in enumerate(names, 1)),
         "             ;",
-        f"    TREE 1 = [&R] {newick(backbone.parent, words)}",
+        f"    TREE 1 = [&R] {newick(tree.parent, words)}",
         "END;\n\n",
     ]
     return "\n".join(lines)
@@ -66,21 +67,23 @@ def _xml_ids(labels: Sequence[str]) -> list[str]:
     return list(ids)
 
 
-def _nexml(network: Network) -> str:
+def _nexml(network: Parts) -> str:
     """DendroPy's own writer makes broken XML of a name with ``<``, ``&`` or ``"``."""
     from xml.sax.saxutils import quoteattr
 
-    labels = network._taxa.labels
+    labels = network.taxa.labels
     for label in filter(_NOT_IN_XML.search, labels):
         raise HybridError(f"XML cannot hold the name {label!r}; write eNewick or NEXUS instead")
-    parent, taxon, notes = network._annotated()
+    tree = to_annotated(network)
+    parent, taxon, notes, _ = tree
+    lengths = [text and f' length="{text}"' for text in tree.written_lengths()]
     otus = _xml_ids(labels)
     # All ids of a document must differ, so the others get a prefix if a taxon has one of them.
     alike = re.compile("(_*)(?:[ne][0-9]+|taxa|trees|network)")
     own = "_" * max((len(m[1]) + 1 for m in map(alike.fullmatch, otus) if m), default=0)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        *([f"<!-- {network._left_out} -->"] if network._left_out else []),
+        *([f"<!-- {network.left_out} -->"] if network.left_out else []),
         '<nex:nexml version="0.9" generator="dendropy-hybrid"',
         '    xmlns="http://www.nexml.org/2009" xmlns:nex="http://www.nexml.org/2009"',
         '    xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"',
@@ -101,20 +104,20 @@ def _nexml(network: Network) -> str:
         )
         lines.append(f"{node}>{metas}\n      </node>" if metas else f"{node}/>")
     lines += [
-        f'      <edge id="{own}e{v}" source="{own}n{above}" target="{own}n{v}"/>'
+        f'      <edge id="{own}e{v}" source="{own}n{above}" target="{own}n{v}"{lengths[v]}/>'
         for v, above in enumerate(parent[:-1])
     ]
     return "\n".join([*lines, "    </tree>", "  </trees>", "</nex:nexml>", ""])
 
 
-def _graphviz(network: Network) -> str:
-    graph, labels, choices = network._graph, network._taxa.labels, network._choices
+def _graphviz(network: Parts) -> str:
+    graph, labels, choices = network.graph, network.taxa.labels, network.choices
     escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
     nodes, edges = nodes_and_edges(graph)
     colour = colours(graph)
     lines = ["rankdir=LR", 'node [shape=point, fontname="Helvetica"]', "edge [arrowhead=none]"]
-    if network._left_out:
-        lines.append(f'label="{network._left_out}"')
+    if network.left_out:
+        lines.append(f'label="{network.left_out}"')
     for v, (taxon, tag) in enumerate(nodes):
         if taxon >= 0:
             lines.append(f'{v} [shape=plaintext, label="{labels[taxon].translate(escapes)}"]')
@@ -138,6 +141,10 @@ _EXTENSIONS: dict[Writer, tuple[str, ...]] = {
 }
 
 
+def is_enewick_path(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in _EXTENSIONS[_enewick]
+
+
 def check_network_path(path: PathLike, style: str = "plain") -> Writer:
     """The writer that ``path`` names. Without an extension that is eNewick."""
     check_style(style)
@@ -148,12 +155,14 @@ def check_network_path(path: PathLike, style: str = "plain") -> Writer:
         if style == "plain":
             return writer
         if writer is _enewick:
-            return lambda network: network._styled(style) + "\n"
+            return lambda network: styled(network, style) + "\n"
         raise HybridError(
             f"cannot write {path} in the style {style}, which is one of eNewick. "
             "Use .nwk, or leave out the style."
         )
-    drawing = " For a drawing, use --plot." if extension in (".svg", ".pdf", ".png") else ""
+    drawing = (
+        " For a drawing, use --plot." if extension in (".svg", ".pdf", ".png", ".html") else ""
+    )
     raise HybridError(
         f"cannot write {path}: {extension} names no network format. Use .nwk (eNewick), "
         f".nex (NEXUS), .nexml (NeXML) or .dot (Graphviz).{drawing}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -13,15 +14,15 @@ import numpy as np
 from dendropy_hybrid._core.tree import ints
 from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._io.labels import label_keys
-from dendropy_hybrid._network.choices import Choices, LeftOut
 from dendropy_hybrid._network.formats import usage
 from dendropy_hybrid._network.formats.annotations import (
-    Backbone,
-    from_backbone,
+    AnnotatedTree,
+    from_annotated,
     is_annotated,
 )
 from dendropy_hybrid._network.formats.enewick import from_tagged
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.parts import Parts
 from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._support.errors import HybridError
 
@@ -33,32 +34,36 @@ if TYPE_CHECKING:
 SPELLING_KEY = "spelling"
 
 
-def spelled(backbone: Backbone, labels: Sequence[str]) -> dict[int, dict[str, str]]:
+def spelled(tree: AnnotatedTree, labels: Sequence[str]) -> dict[int, dict[str, str]]:
     """The annotations, and the `SPELLING_KEY` of each name that DendroPy's NeXML would change."""
-    annotations = {v: dict(values) for v, values in backbone.notes.items()}
+    annotations = {v: dict(values) for v, values in tree.notes.items()}
     if _escaped(joined := "".join(labels)) != joined:
-        for v, t in enumerate(backbone.taxon):
+        for v, t in enumerate(tree.taxon):
             if t >= 0 and _escaped(labels[t]) != labels[t]:
                 annotations.setdefault(v, {})[SPELLING_KEY] = quote(labels[t], safe="")
     return annotations
 
 
-def as_dendropy(backbone: Backbone, taxa: Taxa) -> dendropy.Tree:
-    parent, taxon, _ = backbone
+def as_dendropy(tree: AnnotatedTree, taxa: Taxa) -> dendropy.Tree:
+    parent, taxon, _, length = tree
     leaves = [v for v, t in enumerate(taxon) if t >= 0]
     namespace, objects = taxa.resolve()
-    annotations = spelled(backbone, [each.label for each in objects])
-    raw = RawTree(ints(parent), ints(leaves), [], rooted=True, annotations=annotations)
+    annotations = spelled(tree, [each.label for each in objects])
+    raw = RawTree(
+        ints(parent), ints(leaves), [], lengths=length, rooted=True, annotations=annotations
+    )
     return to_dendropy(raw, namespace, [objects[taxon[v]] for v in leaves])
 
 
-def as_biopython(backbone: Backbone, taxa: Taxa) -> Newick.Tree:
+def as_biopython(tree: AnnotatedTree, taxa: Taxa) -> Newick.Tree:
     from Bio.Phylo import Newick
 
-    parent, taxon, notes = backbone
+    parent, taxon, notes, _ = tree
     clades = [Newick.Clade(name=taxa.labels[t] if t >= 0 else None) for t in taxon]
     for clade, above in zip(clades, parent[:-1], strict=False):
         clades[above].clades.append(clade)
+    for clade, text in zip(clades, tree.written_lengths(), strict=True):
+        clade.branch_length = float(text) if text else None
     for v, values in notes.items():
         clades[v].comment = comment(values)
     return Newick.Tree(root=clades[-1], rooted=True)
@@ -68,11 +73,10 @@ def comment(values: Mapping[str, str]) -> str:
     return "&" + ",".join(f"{key}={value}" for key, value in values.items())
 
 
-def as_networkx(
-    graph: Graph, taxa: Taxa, choices: Choices | None, left_out: LeftOut | None
-) -> networkx.DiGraph:
+def as_networkx(parts: Parts) -> networkx.DiGraph:
     import networkx
 
+    graph, taxa, choices, left_out, measures = parts
     nodes, edges = nodes_and_edges(graph)
     digraph = networkx.DiGraph()
     for node, (taxon, tag) in enumerate(nodes):
@@ -80,13 +84,17 @@ def as_networkx(
             digraph.add_node(node, label=taxa.labels[taxon])
         else:
             digraph.add_node(node, **({"reticulation": f"H{tag}"} if tag else {}))
-    for tail, head, side in edges:
+    for v, (tail, head, side) in enumerate(edges):
         data: dict[str, object] = {"tree": side} if side else {}
+        for key, values in measures._asdict().items():
+            if values is not None and not math.isnan(values[v]):
+                data[key] = float(values[v])
         if side and choices is not None:
             flags = (choices.major if side == 1 else choices.minor)[nodes[head][1] - 1]
             data["trees"] = tuple((np.flatnonzero(flags) + 1).tolist())
         if side and digraph.has_edge(tail, head):  # a DiGraph has no parallel edges
-            digraph.add_edge(tail, tail := len(digraph))
+            no_distance = {"length": 0.0} if "length" in data else {}
+            digraph.add_edge(tail, tail := len(digraph), **no_distance)
         digraph.add_edge(tail, head, **data)
     if choices is not None:
         digraph.graph[usage.NAMES_KEY] = list(choices.names)
@@ -115,21 +123,20 @@ def is_network(raw: RawTree) -> bool:
     return bool(raw.tags) or is_annotated(raw.annotations)
 
 
-def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]:
+def from_raw(raw: RawTree) -> Parts:
     """The network that a tree's tags or annotations describe. A plain tree is one too."""
-    objects: list[Any] | None = None
-    choices = left_out = present = None
     if raw.tags and not is_annotated(raw.annotations):
-        graph, labels = from_tagged(raw)
+        graph, labels, measures = from_tagged(raw)
+        parts = Parts(graph, Taxa(labels, None, raw.namespace), measures=measures)
     else:
         labels, objects = _spelled(raw)
         taxon = np.full(len(raw.parent), -1)
         taxon[raw.leaves] = np.arange(len(labels))
         notes = {v: values for v, values in raw.annotations.items() if v >= 0}
+        notes = notes if is_annotated(notes) else {}
+        tree = AnnotatedTree(raw.parent.tolist(), taxon.tolist(), notes, raw.lengths)
         try:
-            graph, choices, left_out, present = from_backbone(
-                Backbone(raw.parent.tolist(), taxon.tolist(), notes if is_annotated(notes) else {})
-            )
+            parts = from_annotated(tree, Taxa(labels, objects, raw.namespace))
         except HybridError as error:
             raise HybridError(f"{raw.where}: {error}") from None
     keys = label_keys(labels)
@@ -137,7 +144,7 @@ def from_raw(raw: RawTree) -> tuple[Graph, Taxa, Choices | None, LeftOut | None]
     if count > 1:
         name = labels[keys.index(key)]
         raise HybridError(f"{raw.where}: {count} leaves are named {name!r}; a taxon may occur once")
-    return graph, Taxa(labels, objects, raw.namespace, present=present), choices, left_out
+    return parts
 
 
 def _spelled(raw: RawTree) -> tuple[list[str], list[Any]]:
