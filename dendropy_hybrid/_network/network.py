@@ -36,7 +36,7 @@ MOST_INLINE = 200  # reticulations that a notebook draws unasked
 
 
 class Network:
-    """A rooted phylogenetic network, which may have branch lengths and inheritance. It never changes.
+    """A rooted phylogenetic network, with or without lengths and inheritance. It never changes.
 
     Get one from `hybridize`, `hybridization_network`, `read_network` or
     `Network.from_dendropy_tree`. In a network from `hybridize`, each reticulation's first parent
@@ -75,7 +75,7 @@ class Network:
 
     @cached_property
     def enewick(self) -> str:
-        """Extended Newick, without lengths. The tag that carries the subtree is the first parent's."""
+        """Extended Newick, without lengths. The tag with the subtree is the first parent's."""
         return write_enewick(self._graph, self._taxa.labels)
 
     @property

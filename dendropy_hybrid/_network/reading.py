@@ -11,6 +11,7 @@ from dendropy_hybrid._io import RawTree, load_networks, pick_positions, tree_nam
 from dendropy_hybrid._io.text import Source
 from dendropy_hybrid._io.wrapped import unwrapped
 from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.formats.annotations import USAGE_KEYS
 from dendropy_hybrid._network.formats.enewick import tag_order
 from dendropy_hybrid._network.formats.objects import is_network
 from dendropy_hybrid._network.network import Network, network_of_raw
@@ -102,15 +103,16 @@ def _choices(result: dict[str, Any], tags: list[str]) -> Choices | None:
     names = result.get("trees")
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         return None
-    major, minor = np.zeros((2, len(tags), len(names)), bool)
     try:
         events = {event["reticulation"]: event for event in result["events"]}
+        keys = USAGE_KEYS if all("trees_for" in x for x in events.values()) else USAGE_KEYS[:2]
+        tables = np.zeros((len(keys), len(tags), len(names)), bool)
         for row, tag in enumerate(tags):
-            for flags, key in (major, "major_trees"), (minor, "minor_trees"):
+            for flags, key in zip(tables, keys, strict=True):
                 positions = events[tag][key]
                 if not all(type(at) is int and 1 <= at <= len(names) for at in positions):
                     return None
                 flags[row, [at - 1 for at in positions]] = True
     except (KeyError, TypeError):
         return None
-    return None if (major & minor).any() else Choices(names, major, minor)
+    return None if (tables[::2] & tables[1::2]).any() else Choices(names, *tables)

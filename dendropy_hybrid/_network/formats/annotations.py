@@ -1,8 +1,9 @@
 """A network as an ordinary tree whose annotations hold the rest. See docs/networks.md.
 
-The *annotated tree* keeps every first parent. Its nodes are the taxa and the vertices where lineages of
-taxa part, so it has neither blank leaves nor nodes of one child, which tree libraries would drop.
-Every other vertex is named in the annotations of the node that it lies above or hangs from.
+The *annotated tree* keeps every first parent. Its nodes are the taxa and the vertices where
+lineages of taxa part, so it has neither blank leaves nor nodes of one child, which tree libraries
+would drop. Every other vertex is named in the annotations of the node that it lies above or hangs
+from.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from dendropy_hybrid._support.errors import HybridError
 
 FORMAT_KEY, FORMAT = "network_format", "1"
 COUNT_KEY = "reticulations"
-USAGE_KEYS = ("major_trees", "minor_trees")
+USAGE_KEYS = ("major_trees", "minor_trees", "trees_for", "trees_against")
 KEYS = (
     *("reticulation", "other_parent", *USAGE_KEYS, "inheritance", "other_length"),
     *("vertex", "vertices_above", "lengths_above", "vertices_aside", "lengths_aside"),
@@ -94,8 +95,9 @@ def to_annotated(parts: Parts) -> AnnotatedTree:
                 if values is not None:
                     note(v, key, _written(values[stubs[tag[v]]]))
             if choices is not None:
-                for key, flags in zip(USAGE_KEYS, (choices.major, choices.minor), strict=True):
-                    note(v, key, usage.runs(flags[tag[v] - 1]))
+                for key, flags in zip(USAGE_KEYS, choices[1:], strict=True):
+                    if flags is not None:
+                        note(v, key, usage.runs(flags[tag[v] - 1]))
     node_length = None
     if length is not None:
         paths: list[list[int]] = [[] for _ in nodes]  # the edges that make each node's, downwards
@@ -143,7 +145,7 @@ def is_annotated(notes: Mapping[int, Mapping[str, str]]) -> bool:
 
 
 def from_annotated(tree: AnnotatedTree, taxa: Taxa) -> Parts:
-    """The inverse of `to_annotated`, with taxa numbered in order. The annotations may be damaged."""
+    """The inverse of `to_annotated`, with taxa numbered in order. Annotations may be damaged."""
     parent, taxon = list(tree.parent), list(tree.taxon)
     length = [math.nan] * len(parent) if tree.length is None else tree.length.tolist()
     inheritance = [math.nan] * len(parent)
@@ -151,7 +153,7 @@ def from_annotated(tree: AnnotatedTree, taxa: Taxa) -> Parts:
     vertex: dict[str, int] = {}
     aside: list[tuple[str, str]] = []
     other_parents: dict[str, list[str]] = {}
-    trees: dict[str, list[str]] = {}  # major and minor, by reticulation
+    trees: dict[str, list[str]] = {}  # as in USAGE_KEYS, by reticulation
 
     def add(above: int, long: float, share: float = math.nan) -> int:
         length.append(long)
@@ -214,7 +216,7 @@ def from_annotated(tree: AnnotatedTree, taxa: Taxa) -> Parts:
         choices = present = None
         if usage.NAMES_KEY in root:
             for name, others_named in other_parents.items():
-                if len(trees.get(name, ())) != 2 or len(others_named) != 1:
+                if len(trees.get(name, ())) not in (2, 4) or len(others_named) != 1:
                     raise ValueError(f"{name} needs two parents, with a list of trees for each")
             choices = usage.read_choices(root, {h: trees[name] for name, h in numbers.items()})
             leaves = [tree.notes.get(v, {}) for v, t in enumerate(taxon) if t >= 0]

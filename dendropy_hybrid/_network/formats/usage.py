@@ -46,18 +46,22 @@ def read_left_out(root: Mapping[str, str]) -> LeftOut | None:
 
 
 def read_choices(root: Mapping[str, str], lists: Mapping[int, Sequence[str]]) -> Choices:
-    """``lists`` has the `runs` of the major and the minor trees, by reticulation."""
+    """``lists`` has the `runs` of the trees, by reticulation, in the order of `Choices`.
+
+    Release 0.2 stored only the major and the minor trees.
+    """
     names = [
         "" if name == _NAMELESS else unquote(name, errors="surrogatepass")
         for name in root[NAMES_KEY].split("/")
     ]
-    major, minor = (_table(max(lists, default=0), len(names), "reticulations") for _ in range(2))
+    kinds = min(map(len, lists.values()), default=4)
+    tables = [_table(max(lists, default=0), len(names), "reticulations") for _ in range(kinds)]
     for h, texts in lists.items():
-        for flags, text in zip((major, minor), texts, strict=True):
+        for flags, text in zip(tables, texts, strict=False):
             _set_runs(flags[h - 1], text, f"H{h}")
-        if (major[h - 1] & minor[h - 1]).any():
+        if any((tables[i][h - 1] & tables[i + 1][h - 1]).any() for i in range(0, kinds, 2)):
             raise ValueError(f"a tree takes both parents of H{h}")
-    return Choices(names, major, minor)
+    return Choices(names, *tables)
 
 
 def read_present(leaves: Sequence[Mapping[str, str]], trees: int) -> Flags | None:
