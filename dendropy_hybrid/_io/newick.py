@@ -12,7 +12,7 @@ from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.cursor import BLANK, Cursor, comment_end
 from dendropy_hybrid._io.hybrids import take_tags
 from dendropy_hybrid._io.plain import parse_plain
-from dendropy_hybrid._io.raw import Fault, RawTree, Starved, assemble
+from dendropy_hybrid._io.raw import Fault, RawTree, Starved, assemble, by_vertex
 from dendropy_hybrid._io.support import NUMBER, comment_annotations, label_support
 from dendropy_hybrid._support.words import listed
 
@@ -128,6 +128,7 @@ class _Parser:
         self.labels: list[str] = []
         self.lengths: dict[int, float] = {}
         self.supports: dict[int, float] = {}
+        self.inheritance: dict[int, float] = {}
         self.annotations: dict[int, dict[str, str]] = {}
         self.hashed: list[int] = []  # vertices with a '#' outside quotes
         self.broken: dict[int, int] = {}  # where each label begins that is wrapped over lines
@@ -184,7 +185,7 @@ class _Parser:
             hint = "; a name in square brackets needs quotes" if self.remark[1] == begin else ""
             raise Fault(f"a leaf has no name{hint}", begin)
         # Rich Newick has :length:support:probability.
-        for values in (self.lengths, self.supports, {}):
+        for values in (self.lengths, self.supports, self.inheritance):
             if mark != ":":
                 break
             self.at += 1
@@ -318,6 +319,7 @@ class _Parser:
         if self.broken:
             self.mend_labels()
         tree = assemble(self.parent, self.labels, self.lengths, self.supports, self.annotations)
+        tree.inheritance = by_vertex(self.inheritance, len(self.parent))
         if self.hashed:
             take_tags(tree, self.hashed, certain=True)
         tree.wrapped = frozenset(self.labels[v] for v in self.broken)

@@ -74,7 +74,7 @@ def parse_plain(text: str) -> RawTree | None:
         if found[LENGTH]:
             tree.lengths = numbers(LENGTH, words(LENGTH))
         if found[CHANCE]:
-            numbers(CHANCE, words(CHANCE))
+            tree.inheritance = numbers(CHANCE, words(CHANCE))
     except ValueError:
         return None
     if found[NOTE]:

@@ -61,6 +61,7 @@ class RawTree:
     result: dict[str, Any] | None = None  # the JSON of ours that it came from
     taxa: list[Any] | None = None  # of the leaves, where the tree came from DendroPy
     namespace: Any = None
+    inheritance: Floats | None = None  # the third field of Rich Newick, as read
 
     @property
     def where(self) -> str:

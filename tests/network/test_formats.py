@@ -274,10 +274,10 @@ def many():
 
 
 def contents(network):
-    names, major, minor = network._choices
+    names, *tables = network._choices
     present = network._taxa.present
     trees = present is None or dict(zip(network.taxa, present.T.tolist(), strict=True))
-    return network, names, major.tolist(), minor.tolist(), network._left_out, trees
+    return network, names, [x is None or x.tolist() for x in tables], network._left_out, trees
 
 
 @pytest.mark.parametrize("extension", [".nex", ".nexml"])

@@ -49,7 +49,7 @@ def test_the_rich_style_has_them_and_the_plain_one_has_not():
     assert [leaf.edge.length for leaf in leaves] == [1, 0.75, None]
     assert [x.branch_length for x in network.as_biopython().get_terminals()] == [1, 0.75, None]
     into = [x for *_, x in network.as_networkx().edges(data=True) if "tree" in x]
-    assert [(x["length"], x["inheritance"]) for x in into] == [(0.25, 0.7), (0.125, 0.3)]
+    assert {(x["length"], x["inheritance"]) for x in into} == {(0.25, 0.7), (0.125, 0.3)}
 
 
 @pytest.mark.parametrize("name", ["a.nwk", "a.nex", "a.nexml"])
@@ -89,6 +89,7 @@ def test_numbers_are_as_phylonet_reads_them():
         ("((a,(b)#H1:::70),(c,#H1:::30));", "((a,(b)#H1:::0.5),(c,#H1:::0.5));"),
         ("(a:0,b:0);", "(a,b);"),
         ("(Salix_sp._A,(NC_1.2,'S. alba'));", "('Salix_sp._A',(NC_1.2,'S. alba'));"),
+        ("(sp.1,v1.2.3);", "('sp.1','v1.2.3');"),
         (
             "(o,(a,(b)#H7:9.9::0.2):1.5,(c,#H7:::0.8):0.3); -Ploglik = 28.3\n"
             " Dendroscope: (o,(a,(b)#H7:9.9):1.5,(c,#H7):0.3);\n"

@@ -20,8 +20,9 @@ from dendropy_hybrid._support.words import counted, listed
 
 STYLES = ("plain", "rich", "ape")
 _WHOLE = 1_000_000  # shares are written in these parts, so that they add up to exactly 1
-# PhyloNet drops such a dot from a bare name. PhyloNetworks keeps quotes, so no more are added.
-_DOT_OUTSIDE_NUMBER = re.compile(r"\.(?![0-9])")
+# PhyloNet may drop a dot from a bare name, unless it is part of a number, as in NC_001.2.
+# PhyloNetworks takes quotes for part of the name, so such a name stays bare.
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 
 
 def check_style(style: object) -> None:
@@ -41,7 +42,7 @@ def _rich(parts: Parts) -> str:
     """Each edge as ``name:length::inheritance``, with as much of that as it has."""
     graph, length = parts.graph, parts.measures.length
     names = [
-        f"'{name}'" if name[0] != "'" and _DOT_OUTSIDE_NUMBER.search(name) else name
+        f"'{name}'" if name[0] != "'" and "." in _DECIMAL.sub("", name) else name
         for name in quote_labels(parts.taxa.labels)
     ]
     lengths = [""] * len(graph.tag) if length is None else map(decimal, length.tolist())
