@@ -270,6 +270,11 @@ def test_the_schema_is_registered_in_either_order(imports):
 @pytest.fixture(scope="module")
 def many():
     full = [many_case(seed)[0] for seed in range(20)]
+    for i, network in enumerate(full[:10]):  # the others are as release 0.2 stored them
+        names, major, minor, *_ = network._choices
+        shows = np.arange(len(names)) % 4 != 3
+        choices = Choices(names, major, minor, minor & shows, major & shows)
+        full[i] = dh.Network(network._graph, network._taxa, choices)
     return full + [simplified(network, 2 + i % 4) for i, network in enumerate(full)]
 
 
@@ -277,7 +282,7 @@ def contents(network):
     names, *tables = network._choices
     present = network._taxa.present
     trees = present is None or dict(zip(network.taxa, present.T.tolist(), strict=True))
-    return network, names, [x is None or x.tolist() for x in tables], network._left_out, trees
+    return network, names, [x.tolist() for x in tables if np.any(x)], network._left_out, trees
 
 
 @pytest.mark.parametrize("extension", [".nex", ".nexml"])
