@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
 from dendropy_hybrid._plugins import Selection, check_names
@@ -27,6 +27,9 @@ class PairOptions(TypedDict, total=False):
     duplicates: str
     support_field: int | str | None
     keep_first_root: bool
+    unrootable: str | None
+    keep_taxa: str | os.PathLike[str] | Iterable[str] | None
+    drop_taxa: str | os.PathLike[str] | Iterable[str] | None
 
 
 class SolveOptions(PairOptions, total=False):

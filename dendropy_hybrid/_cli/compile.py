@@ -71,6 +71,7 @@ def _cut_shadows() -> None:
 def _solve_many() -> None:
     import dendropy_hybrid as dh
 
+    dh.hybridization_network(["(o,(a,b),c);", "(o,(a,c),b);", "(a,b,c);"], outgroup="o")
     dh.hybridization_network(dh.simulate(8, reticulations=6, trees=5, seed=1), thorough=True)
     for missing, contract in (0, (0, 0)), (15, (25, 25)):
         for seed in range(3):

@@ -24,6 +24,9 @@ def _joined(_context: click.Context, _option: click.Parameter, given: Sequence[s
     return ",".join(given) if given else None
 
 
+_taxon_lists = _joined
+
+
 trees = click.option(
     "--trees",
     nargs=2,
@@ -78,6 +81,12 @@ limit_and_preparation = together(
         help="Root the trees on these taxa.",
     ),
     click.option(
+        "--unrootable",
+        type=click.Choice(["best", "skip", "error"]),
+        help="For a tree that lacks or splits the outgroup. best, the default for three or more "
+        "trees, roots it by the others.",
+    ),
+    click.option(
         "--root",
         type=click.Choice(["as-written", "midpoint", "best"]),
         default="as-written",
@@ -100,6 +109,20 @@ limit_and_preparation = together(
         "--min-length", type=float, metavar="X", help="Contract inner edges shorter than X."
     ),
     click.option("--common-taxa", is_flag=True, help="Leave out taxa that some tree lacks."),
+    click.option(
+        "--keep-taxa",
+        multiple=True,
+        callback=_taxon_lists,
+        metavar="LIST",
+        help="Only these taxa: names separated by commas, or a file with one to a line.",
+    ),
+    click.option(
+        "--drop-taxa",
+        multiple=True,
+        callback=_taxon_lists,
+        metavar="LIST",
+        help="Leave out these taxa, given in the same way.",
+    ),
     click.option("--species-map", metavar="FILE", help="A table of gene names and species."),
     click.option(
         "--species-pattern",
@@ -108,9 +131,10 @@ limit_and_preparation = together(
     ),
     click.option(
         "--duplicates",
-        type=click.Choice(["error", "prune"]),
+        type=click.Choice(["error", "prune", "one"]),
         default="error",
-        help="What to do with several leaves of one species; error by default.",
+        help="For several leaves of a species: one keeps the same individual in all trees, and "
+        "prune cuts off paralogs.",
     ),
 )
 

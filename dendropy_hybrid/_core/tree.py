@@ -66,6 +66,17 @@ def tidy(parent: Ints, taxon: Ints) -> tuple[Tree, Ints]:
     """
     if len(parent) > _SMALL:
         expect_large_work()
+    return _tidied(parent, taxon)
+
+
+def tidy_many(parent: Ints, taxon: Ints, largest: int) -> Tree:
+    """`tidy` of trees under one root. The work to come depends on the ``largest`` of them."""
+    if largest > _SMALL:
+        expect_large_work()
+    return _tidied(parent, taxon)[0]
+
+
+def _tidied(parent: Ints, taxon: Ints) -> tuple[Tree, Ints]:
     out = np.empty((4, len(parent)), np.int32)
     size = _tidy(ints(parent), ints(taxon), out, np.full((3, len(parent)), -1, np.int32))
     return Tree(out[0, :size], out[1, :size], out[2, :size]), out[3, :size]

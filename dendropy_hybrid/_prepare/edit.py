@@ -25,6 +25,7 @@ class Edit:
         self.leaf[tree.leaves] = np.arange(len(tree.leaves))
         self.lengths, self.supports = self._column(tree.lengths), self._column(tree.supports)
         self.labels, self.annotations = dict(tree.inner_labels), dict(tree.annotations)
+        self.places: list[int] = []  # in `tree.labels`, of the leaves of the finished tree
 
     def _column(self, values: Floats | None) -> Floats:
         column = np.full(self.size + 2, np.nan)
@@ -82,7 +83,7 @@ class Edit:
                         self.labels[v] = self.labels.get(w, "")
                 w = parent[w]
         leaves = np.flatnonzero(shape.taxon >= 0)
-        places = shape.taxon[leaves].tolist()
+        places = self.places = shape.taxon[leaves].tolist()
         renumbered = np.full(self.size, -1)
         renumbered[origin] = np.arange(len(origin))
         new = renumbered.tolist()
@@ -110,8 +111,7 @@ def _sum(a: float, b: float) -> float:
 
 
 def without_unary(tree: RawTree) -> RawTree:
-    size = len(tree.parent)
-    if size > 1 and (np.bincount(tree.parent[:-1]) == 1).any():
+    if len(tree.parent) > 1 and 1 in np.bincount(tree.parent[:-1]).tolist():
         return Edit(tree).finish()
     return tree
 

@@ -12,12 +12,14 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
+from dendropy_hybrid._io.text import read_text
 from dendropy_hybrid._prepare.pattern import checked_pattern
 from dendropy_hybrid._prepare.species_table import SpeciesTable, checked_table, read_tables
 from dendropy_hybrid._support.errors import HybridError
 
 ROOTS = ("as-written", "midpoint", "best")
-DUPLICATES = ("error", "prune")
+DUPLICATES = ("error", "prune", "one")
+UNROOTABLE = ("best", "skip", "error")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Options:
     duplicates: str = "error"
     support_field: int | str | None = None
     keep_first_root: bool = False
+    unrootable: str | None = None  # by default "best" for three or more trees, and else "error"
+    keep_taxa: Any = None  # as ``outgroup``, or a file; kept as a tuple of names
+    drop_taxa: Any = None
+    in_batch: bool = field(init=False, default=False, repr=False)  # other trees may have those
     species: SpeciesTable | None = field(init=False, default=None, repr=False)
     pattern: re.Pattern[str] | None = field(init=False, default=None, repr=False)
 
@@ -43,6 +49,13 @@ class Options:
                 object.__setattr__(self, name, choices[0])
             if (value := getattr(self, name)) not in choices:
                 raise HybridError(f"--{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.unrootable not in (None, *UNROOTABLE):
+            raise HybridError(
+                f"--unrootable must be one of {', '.join(UNROOTABLE)}, not {self.unrootable!r}"
+            )
+        for name in ("keep_taxa", "drop_taxa"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _taxon_list(value, f"--{name.replace('_', '-')}"))
         for name in ("min_support", "min_length"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _threshold(name, value))
@@ -50,7 +63,7 @@ class Options:
             object.__setattr__(self, "support_field", _field(self.support_field))
         object.__setattr__(self, "keep_first_root", bool(self.keep_first_root))
         if self.outgroup is not None:
-            object.__setattr__(self, "outgroup", _names(self.outgroup))
+            object.__setattr__(self, "outgroup", _names(self.outgroup, "--outgroup"))
             if self.root == "midpoint":
                 raise HybridError("--outgroup and --root midpoint both place the root; give one")
         if self.species_map is not None and self.species_pattern is not None:
@@ -64,6 +77,8 @@ class Options:
         """All that bears on a result, as JSON holds it. The species map goes by its content."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
         values["outgroup"] = self.outgroup and list(self.outgroup)
+        for name in ("keep_taxa", "drop_taxa"):
+            values[name] = values[name] and sorted(values[name])
         values["common_taxa"] = bool(self.common_taxa)
         values["species_pattern"] = self.pattern and self.pattern.pattern
         if self.species is not None:
@@ -84,10 +99,10 @@ def _name(taxon: Any) -> str:
     return "" if label is None or label != label else str(label).strip()
 
 
-def _names(outgroup: Any) -> tuple[str, ...]:
+def _names(taxa: Any, option: str) -> tuple[str, ...]:
     """A node of DendroPy or a clade of Bio.Phylo stands for the leaves beneath it."""
     names: list[str] = []
-    stack: list[Any] = [outgroup.split(",") if isinstance(outgroup, str) else outgroup]
+    stack: list[Any] = [taxa.split(",") if isinstance(taxa, str) else taxa]
     while stack:
         item = stack.pop()
         if hasattr(item, "leaf_iter"):
@@ -100,7 +115,13 @@ def _names(outgroup: Any) -> tuple[str, ...]:
             names.append(_name(item))
     if unique := tuple(dict.fromkeys(filter(None, names))):
         return unique
-    raise HybridError("--outgroup names no taxon")
+    raise HybridError(f"{option} names no taxon")
+
+
+def _taxon_list(taxa: Any, option: str) -> tuple[str, ...]:
+    if isinstance(taxa, os.PathLike) or (isinstance(taxa, str) and os.path.isfile(taxa)):
+        taxa = [line.strip() for line in "".join(read_text(taxa)).split("\n")]
+    return _names(taxa, option)
 
 
 def _table(species_map: object) -> SpeciesTable:

@@ -1,4 +1,4 @@
-"""From gene names to species, and from several copies of a species to one."""
+"""From gene names to species."""
 
 from __future__ import annotations
 
@@ -7,15 +7,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain
 
-import numpy as np
-
 from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._prepare.draft import Draft
-from dendropy_hybrid._prepare.edit import without_leaves
 from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.pattern import first_groups
 from dendropy_hybrid._prepare.spellings import spelling_warnings
-from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
 
@@ -71,48 +67,3 @@ def species_of(
     if options.species is not None:
         return options.species.species(labels)
     return first_groups(options.pattern, labels) if options.pattern else {}, []
-
-
-def refuse_copies(draft: Draft) -> None:
-    labels = draft.tree.labels
-    keys = label_keys(labels)
-    if len(set(keys)) == len(keys):
-        return
-    count = Counter(keys)
-    repeated = list(
-        {key: x for key, x in zip(keys, labels, strict=True) if count[key] > 1}.values()
-    )
-    places = [i for i, key in enumerate(keys) if key == label_key(repeated[0])]
-    copies = list(dict.fromkeys((draft.genes or labels)[i] for i in places))
-    spelled = f" ({listed(copies)})" if len(copies) > 1 else ""
-    others = f"; also repeated: {listed(repeated[1:])}" if repeated[1:] else ""
-    raise HybridError(
-        f"{draft.tree.where}: the name {repeated[0]!r} is repeated, on {len(places)} "
-        f"leaves{spelled}{others}. Rename the copies, or keep one with --duplicates prune"
-    )
-
-
-def prune_copies(draft: Draft) -> None:
-    """Work upward. Where children share a species, keep the one with more, or else the first."""
-    tree = draft.tree
-    keys = label_keys(tree.labels)
-    if len(set(keys)) == len(keys):
-        return
-    place = {v: i for i, v in enumerate(tree.leaves.tolist())}
-    waiting: dict[int, list[dict[str, int]]] = {}  # for each child, the leaf kept of each species
-    for v, up in enumerate(tree.parent.tolist()):
-        if v in place:
-            kept = {keys[place[v]]: place[v]}
-        else:
-            kept, *smaller = sorted(waiting.pop(v), key=len, reverse=True)
-            for child in smaller:
-                if not any(species in kept for species in child):
-                    kept.update(child)
-        waiting.setdefault(up, []).append(kept)
-    dropped = np.ones(len(keys), bool)
-    dropped[list(kept.values())] = False
-    draft.tree = without_leaves(tree, dropped)
-    leaves = counted(int(dropped.sum()), "leaf", "leaves")
-    draft.steps.append(f"pruned {leaves} to keep one copy of each species")
-    if lost := {key: x for key, x in zip(keys, tree.labels, strict=True) if key not in kept}:
-        draft.warn(f"--duplicates prune left no copy of {listed(list(lost.values()))}", "lost")

@@ -13,27 +13,31 @@ _LETTERS = b"abcdefghijklmnopqrstuvwxyz0123456789"
 _BLANKED = bytes(byte if byte in _LETTERS else ord("_") for byte in range(256))
 
 
-def common_keys(trees: Sequence[Sequence[str]]) -> list[Sequence[str]]:
-    """A key for each label, the same for all spellings of a taxon.
+def may_merge(keys: Sequence[str]) -> bool:
+    """Whether two of these keys, which all differ, are alike enough for `merged_keys` to matter."""
+    return any(len(set(map(form, keys))) < len(keys) for form in (str.casefold, blanked))
+
+
+def merged_keys(trees: Sequence[Sequence[str]]) -> dict[str, str]:
+    """Of the `label_keys` of these trees, those that are another's spelling, and that other.
 
     Names that differ only in case match, and so does a name with its rewritten form. Either holds
     only where no tree has two names that differ in that way.
     """
-    keys: list[Sequence[str]] = [label_keys(list(labels)) for labels in trees]
-    sets = [set(own) for own in keys]
-    everywhere = set.intersection(*sets)
-    if sum(len(own) > len(everywhere) for own in sets) < 2:
-        return keys
+    keys = list(trees)
+    everywhere = set(keys[0]).intersection(*keys[1:])
+    merged: dict[str, str] = {}
+    if sum(not everywhere.issuperset(own) for own in keys) < 2:
+        return merged
     for form, fits in ((str.casefold, None), (blanked, _are_rewritten)):
-        if renamed := _merged(keys, sets, everywhere, form, fits):
+        if renamed := _merged(keys, everywhere, form, fits):
             keys = [[renamed.get(key, key) for key in own] for own in keys]
-            sets = [set(own) for own in keys]
-    return keys
+            merged = renamed | {key: renamed.get(one, one) for key, one in merged.items()}
+    return merged
 
 
 def _merged(
     keys: list[Sequence[str]],
-    sets: list[set[str]],
     everywhere: set[str],
     form: Callable[[str], object],
     fits: Callable[[list[str]], bool] | None,
@@ -47,8 +51,8 @@ def _merged(
         groups.pop(form(key), None)
     first = {key: group[0] for group in groups.values() for key in group}
     ambiguous: set[str] = set()
-    for own in sets if first else ():
-        count = Counter(first[key] for key in own if key in first)
+    for own in keys if first else ():
+        count = Counter(first[key] for key in set(own) if key in first)
         ambiguous.update(key for key in count if count[key] > 1)
     return {key: one for key, one in first.items() if one not in ambiguous}
 
@@ -79,10 +83,9 @@ def match_labels(known: list[str], labels: list[str]) -> list[int]:
     """The place of each label in ``known``, or -1."""
     index = dict(zip(label_keys(known), range(len(known)), strict=True))
     places = [index.get(key, -1) for key in label_keys(labels)]
-    if -1 in places:
-        known_keys, keys = common_keys([known, labels])
-        index = dict(zip(known_keys, range(len(known)), strict=True))
-        places = [index.get(key, -1) for key in keys]
+    if -1 in places and (merged := merged_keys([label_keys(known), label_keys(labels)])):
+        index = {merged.get(key, key): place for key, place in index.items()}
+        places = [index.get(merged.get(key, key), -1) for key in label_keys(labels)]
     return places
 
 

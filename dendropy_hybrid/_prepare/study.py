@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,34 +10,57 @@ import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
 from dendropy_hybrid._io.labels import label_key
+from dendropy_hybrid._io.picking import tree_names
 from dendropy_hybrid._io.raw import RawTree
-from dendropy_hybrid._prepare.edit import Edit
-from dendropy_hybrid._prepare.rooting import rooted
+from dendropy_hybrid._prepare.draft import Draft, Root
 
 
 @dataclass(eq=False)
 class Study:
     """Any number of trees. The taxa that all have come first, then the rest as they turn up.
 
-    ``written`` are ``trees`` vertex for vertex, with their lengths and labels.
+    With ``keep_copies`` a taxon may be on several leaves of a tree.
     """
 
     labels: list[str]
     shared: int  # taxa that every tree has
     trees: list[Tree]
-    written: list[RawTree]
-    unshared: list[list[str]]  # each tree's other taxa, even if they were left out
+    drafts: list[Draft]
     warnings: list[str]
-    steps: list[list[str]]  # what was done to each tree
+    outgroup: list[int] = field(default_factory=list)  # its taxa that are left, as they were named
+    looks_unrooted: int = 0  # trees that kept a root which is a polytomy, or marked as none
+
+    @cached_property
+    def written(self) -> list[RawTree]:
+        """``trees`` vertex for vertex, with their lengths and labels. Slow for many new roots."""
+        return [draft.tree for draft in self.drafts]
+
+    @cached_property
+    def steps(self) -> list[list[str]]:
+        """What was done to each tree."""
+        return [draft.steps for draft in self.drafts]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What results call the trees."""
+        return tree_names([draft.base for draft in self.drafts])
+
+    @cached_property
+    def guessed_roots(self) -> list[int]:
+        """The trees that the outgroup could not root."""
+        return [index for index, draft in enumerate(self.drafts) if draft.guessed_root]
+
+    def where(self, index: int) -> str:
+        return self.drafts[index].base.where
 
     def leaf_taxa(self, index: int) -> Ints:
         """The taxon of each leaf of ``written[index]``."""
-        return self.trees[index].taxon[self.written[index].leaves]
+        return self.trees[index].taxon[self.trees[index].taxon >= 0]
 
     @property
     def namespace(self) -> Any:
         """The first tree's `dendropy.TaxonNamespace`, or None."""
-        return self.written[0].namespace
+        return self.drafts[0].base.namespace
 
     @cached_property
     def taxon_objects(self) -> list[Any] | None:
@@ -46,7 +69,7 @@ class Study:
             return None
         taxa: list[Any] = [None] * len(self.labels)
         for number, taxon in zip(
-            self.leaf_taxa(0).tolist(), self.written[0].taxa or (), strict=False
+            self.leaf_taxa(0).tolist(), self.drafts[0].tree.taxa or (), strict=False
         ):
             taxa[number] = taxon
         if not all(taxon is not None for taxon in taxa):
@@ -56,18 +79,18 @@ class Study:
                     taxa[number] = known.get(label_key(label))
         return taxa
 
-    @np.errstate(over="ignore", invalid="ignore")  # lengths may be infinite
     def reroot(self, index: int, vertex: int, on_edge: bool) -> None:
         """Root a tree at ``vertex``, or on the edge above it."""
         number = dict(zip(self.written[index].labels, self.leaf_taxa(index).tolist(), strict=True))
-        edit = Edit(self.written[index])
-        (edit.root_above if on_edge else edit.root_at)(vertex)
-        tree = self.written[index] = rooted(edit)
+        self.drafts[index].root = Root(vertex, on_edge)
+        tree = self.written[index] = self.drafts[index].tree
         self.trees[index] = numbered(tree, ints([number[label] for label in tree.labels]))
 
 
 class Pair(Study):
     """The case of two trees."""
+
+    unshared: list[list[str]]  # each tree's other taxa, even if they were left out
 
     @property
     def first(self) -> Tree:

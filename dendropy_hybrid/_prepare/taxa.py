@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dendropy_hybrid._io.labels import label_key
+from dendropy_hybrid._prepare.matching import Matched
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
 _MOST_COMPARED = 2000  # names of each tree that are searched for a likeness
+_MOST_SEARCHED = 20_000  # names among which the nearest is sought
 _CUT_LENGTH = 10  # PHYLIP cuts names to this
 
 
@@ -27,14 +29,31 @@ def unshared_warning(first: list[str], second: list[str], *, left_out: bool) -> 
     return f"{' and '.join(parts)}: {fate}{_alike(first, second)}"
 
 
-def misspelling_warnings(labels: list[str], holders: list[int]) -> list[str]:
+def misspelling_warnings(matched: Matched) -> list[str]:
     """Among many trees taxa are often missing. Only a lone name like a common one is suspect."""
+    labels, holders = matched.labels, matched.holders.tolist()
     lone = [label for label, count in zip(labels, holders, strict=True) if count == 1]
     common = [label for label, count in zip(labels, holders, strict=True) if count > 1]
     alike = _alike(lone, common)
     return (
         [f"{counted(len(lone), 'taxon is', 'taxa are')} in one tree only{alike}"] if alike else []
     )
+
+
+def nearest(names: Sequence[str], labels: Sequence[str], *, loosely: bool = True) -> list[str]:
+    """For the first of ``names``, which are not among ``labels``, the label that was meant."""
+    found = dict(likenesses(names, labels))
+    if loosely:
+        from difflib import get_close_matches
+
+        plain = {label_key(label).casefold(): label for label in labels[:_MOST_SEARCHED]}
+        for name in names[:10]:
+            key = label_key(name).casefold()
+            if name not in found and (
+                close := get_close_matches(key, plain, 1, 0.5) or [x for x in plain if key in x]
+            ):
+                found[name] = plain[close[0]]
+    return list(dict.fromkeys(found[name] for name in names if name in found))
 
 
 def no_shared_taxa(wheres: Sequence[str], first: list[str], second: list[str]) -> NoSharedTaxa:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 
@@ -15,6 +16,15 @@ def some_names(names: Sequence[str], size: int, most: int = 6) -> str:
     shown = names[:most]
     rest = f" and {size - len(shown)} more" if size > len(shown) else ""
     return ", ".join(shown) + rest or "(none)"
+
+
+def natural_key(name: str) -> tuple[list[tuple[int, int, str]], str]:
+    """Sorts gene2 before gene10, whatever the case."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    digits = [part.lstrip("0") for part in parts]
+    return [
+        (0, len(digits[i]), digits[i]) if i % 2 else (1, 0, part) for i, part in enumerate(parts)
+    ], name
 
 
 def claim(lower: int, upper: int) -> str:

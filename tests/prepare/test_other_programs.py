@@ -11,7 +11,7 @@ from written import clades, newick, prepared, random_tree
 import dendropy_hybrid as dh
 from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import Options, check_alone, pattern, prepare
-from dendropy_hybrid._prepare.spellings import common_keys
+from dendropy_hybrid._prepare.matching import match_taxa
 
 OTHER = "(((a,c)100,b)100,d);"
 
@@ -159,11 +159,7 @@ def test_spellings_match_by_their_definition():
     for seed in range(500):
         rng = random.Random(seed)
         trees = [rng.sample(pool, rng.randint(1, 4)) for _ in range(rng.randint(2, 5))]
-        key = {
-            x: k
-            for tree, keys in zip(trees, common_keys(trees), strict=True)
-            for x, k in zip(tree, keys, strict=True)
-        }
+        key = match_taxa(trees).number
         for two in map(set, combinations(key, 2)):
             is_one = two in twins and not any(two <= set(tree) for tree in trees)
             assert (len({key[x] for x in two}) == 1) == is_one, trees
@@ -180,7 +176,9 @@ def test_a_warning_for_many_trees_comes_once():
     trees = [as_raw(f"(a,b,(c,x{i})5/{i}/9);", f"gene {i}") for i in range(50)]
     assert len(prepare(trees).warnings) == 1
     warnings = prepare(trees, Options(min_support=7, outgroup="a,z")).warnings
-    assert [warning.endswith("49 more trees, from gene 1 on") for warning in warnings] == [True] * 2
+    assert ["49 more trees, 50 in all: [gene 0], [gene 1]" in warning for warning in warnings] == [
+        True
+    ] * 2
 
 
 @pytest.mark.parametrize(
