@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from dendropy_hybrid._io import limits
-from dendropy_hybrid._io.raw import Fault, Starved
+from dendropy_hybrid._io.raw import Fault, RawTree, Starved
 from dendropy_hybrid._support.errors import HybridError
 
 # Joining files leaves byte-order marks inside them, and old editors pad the end.
@@ -25,6 +25,10 @@ class Cursor:
         self.text = ""
         self.position = 0
         self.complete = False  # whether the text reaches the end of the file
+        # Trees that were parsed ahead of their turn, by where they begin, with where they end.
+        self.parsed: dict[int, tuple[RawTree | None, int]] = {}
+        self.parsed_to = 0
+        self.labels: dict[str, str] = {}  # of those trees
         self._pieces = iter(pieces)
         self._rest = ""
         self._line = 1  # the number of the first line of the text
@@ -41,6 +45,7 @@ class Cursor:
         self._line += self.text.count("\n", 0, cut)
         self._passed, self._placed = self._passed + cut, (0, 0, -1)
         self.text, self.position = self.text[cut:], self.position - cut
+        self.parsed, self.parsed_to = {}, 0
         parts, size = [self.text, self._rest], len(self.text) + len(self._rest)
         for piece in self._pieces:
             size += len(piece)

@@ -11,7 +11,7 @@ import numpy as np
 from dendropy_hybrid._io import limits
 from dendropy_hybrid._io.cursor import BLANK, Cursor, comment_end
 from dendropy_hybrid._io.hybrids import take_tags
-from dendropy_hybrid._io.plain import parse_plain
+from dendropy_hybrid._io.plain import parse_plain, parse_plain_trees
 from dendropy_hybrid._io.raw import Fault, RawTree, Starved, assemble, by_vertex
 from dendropy_hybrid._io.support import NUMBER, comment_annotations, label_support
 from dendropy_hybrid._support.words import listed
@@ -55,16 +55,22 @@ _LINE_OR_TREE = re.compile(r"[^;\n]*;?")
 _QUOTES_OR_COMMENT = re.compile(r"""\[[^\]]*+\]?|'[^']*+'?|"[^"]*+"?|\n[ \t]*+#.*""")
 _NO_MARKS = bytes(set(range(128)) - set(b"(),"))
 _LONG = 1 << 20  # characters
+_AHEAD = 24_000  # characters; more would not be quicker, and too much to run uncompiled
+_MOST_SHARED = 100_000  # labels that are remembered, so that a file's trees share their strings
 
 
 def next_tree(cursor: Cursor) -> RawTree:
     """Read the tree that begins at the cursor. After a `Fault` the cursor is still there."""
-    line = _LINE_OR_TREE.match(cursor.text, cursor.position)[0]  # type: ignore[index]
-    try:
-        tree = parse_plain(line) if line.endswith(";") else None
-    except Fault as fault:
-        raise Fault(fault.cause, cursor.position) from None
-    end = cursor.position + len(line)
+    if cursor.position >= cursor.parsed_to:
+        _parse_ahead(cursor)
+    tree, end = cursor.parsed.pop(cursor.position, (None, 0))
+    if tree is None:
+        line = _LINE_OR_TREE.match(cursor.text, cursor.position)[0]  # type: ignore[index]
+        try:
+            tree = parse_plain(line) if line.endswith(";") else None
+        except Fault as fault:
+            raise Fault(fault.cause, cursor.position) from None
+        end = cursor.position + len(line)
     while tree is None:
         _refuse_oversize(cursor)
         try:
@@ -79,6 +85,21 @@ def next_tree(cursor: Cursor) -> RawTree:
         raise Fault("the lengths have decimal commas; write 0.5 for 0,5", cursor.position)
     cursor.position = end
     return tree
+
+
+def _parse_ahead(cursor: Cursor) -> None:
+    """Parse at once what look like the next few trees: from a ``(`` to the ``;`` on its line."""
+    text, spans, end = cursor.text, [], cursor.position
+    limit = end + _AHEAD
+    while (begin := text.find("(", end, limit)) >= 0 and (end := text.find(";", begin, limit) + 1):
+        if text.find("\n", begin, end) < 0:
+            spans.append((begin, end))
+        cursor.parsed_to = end
+    if len(spans) > 1:
+        if len(cursor.labels) > _MOST_SHARED:
+            cursor.labels.clear()
+        trees = parse_plain_trees([text[begin:end] for begin, end in spans], cursor.labels)
+        cursor.parsed = {begin: (x, end) for x, (begin, end) in zip(trees, spans, strict=True)}
 
 
 def _is_open(cursor: Cursor) -> bool:
@@ -364,6 +385,8 @@ def _inside(span: tuple[int, int]) -> tuple[int, int]:
 def _has_decimal_commas(tree: RawTree) -> bool:
     """``(a:0,12,b:0,3)`` is valid Newick, with leaves named 12 and 3 that nobody meant."""
     assert tree.lengths is not None
+    if min(tree.labels)[:1] > "9":  # no name begins with a digit
+        return False
     bare = np.isnan(tree.lengths[tree.leaves])
     if np.count_nonzero(bare) < 2:
         return False

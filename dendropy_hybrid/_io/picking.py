@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import NamedTuple
 
@@ -64,7 +63,7 @@ def picked(
     for place in places:
         entry = kept[place]
         if isinstance(entry, RawTree):
-            trees.append(replace(entry, listed_as=names[place]))
+            trees.append(entry.listed(names[place]))
         elif entry.is_network or entry.is_gap:
             others.append(entry)
         else:
@@ -141,13 +140,17 @@ def _gather(
         origins.append(_Origin("" if repeats else entry.name, entry.source, entry.number, repeats))
         while spans and spans[-1][0] <= place + 1:
             until = max(until, spans.pop()[1])
-        aliases = [entry.name, str(place + 1)]
-        aliases += [entry.source, _stem(entry.source)] if entry.number == 1 else []
-        if keys is None or place + 1 < until or not names.isdisjoint(map(label_key, aliases)):
+        if keys is None or place + 1 < until or not names.isdisjoint(_aliases(entry, place)):
             kept[place] = entry
         if isinstance(entry, RawTree) and entry.passed_over:
             shifted[place] = f"{entry.source}: {entry.passed_over}"
     return origins, kept, shifted
+
+
+def _aliases(entry: RawTree | BadTree, place: int) -> Iterator[str]:
+    """The keys of the names that the entry may come to have."""
+    by_file = [entry.source, _stem(entry.source)] if entry.number == 1 else []
+    return map(label_key, [entry.name, str(place + 1), *by_file])
 
 
 def _places(

@@ -6,16 +6,25 @@ It declines whatever else it meets, and every fault. `newick.parse_tree` then ha
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dendropy_hybrid._core.jit import lean_kernel
+from dendropy_hybrid._core.jit import lean_kernel, subroutine
 from dendropy_hybrid._core.tree import Floats, Ints
 from dendropy_hybrid._io import limits
+from dendropy_hybrid._io.decimals import short_decimals
 from dendropy_hybrid._io.hybrids import take_tags
-from dendropy_hybrid._io.raw import Fault, RawTree, by_vertex
-from dendropy_hybrid._io.support import annotated_support, comment_annotations, label_supports
+from dendropy_hybrid._io.raw import Fault, RawTree
+from dendropy_hybrid._io.support import (
+    annotated_support,
+    comment_annotations,
+    label_support,
+)
 
 Bytes = NDArray[np.uint8]
 
@@ -37,51 +46,96 @@ _BLANK_OR_QUOTE = re.compile(r"[^\S ]|[\ufeff\u2018\u201c\ud800-\udfff]")
 
 def parse_plain(text: str) -> RawTree | None:
     """The tree that is all of ``text`` up to its ``;``, or None if that is not plain."""
+    return parse_plain_trees([text])[0]
+
+
+def parse_plain_trees(texts: list[str], seen: dict[str, str] | None = None) -> list[RawTree | None]:
+    """`parse_plain` of each text, at far less cost for each. Each has one ``;``, at its end.
+
+    The trees share the strings in ``seen``, to which new labels are added.
+    """
+    text = "".join(texts)
     if not text.isascii() and _BLANK_OR_QUOTE.search(text):
-        return None
-    room = len(text) if len(text) < 1 << 16 else _count_vertices(text) + text.count("[")
+        return _one_by_one(texts)
+    room = _count_vertices(text, len(texts) > 1) + text.count("[") + len(texts)
     data = np.frombuffer(text.encode(), np.uint8)
     fields = np.empty((HASHED, len(data)), np.uint8)
-    vertices = np.empty((STACK + 1, room + 1), np.int32)
-    counts = np.zeros((2, HASHED + 1), np.int32)
-    size = _scan(data, _CLASS, fields, vertices, counts)
-    if size < 0:
-        return None
-    found, used = counts.tolist()
-    if cause := limits.excess(found[LEAF], size):
+    vertices = np.empty((STACK + 1, room), np.int32)
+    counts = np.zeros((len(texts) + 1, 2, PARENT + 1), np.int32)
+    _scan_all(data, _CLASS, fields, vertices, counts)
+    bounds = counts[:, 0]
+    total, used = counts[-1].tolist()
+    if len(texts) == 1 and (cause := limits.excess(total[LEAF], total[PARENT])):
         raise Fault(cause, 0)
 
-    def on(kind: int) -> Ints:
-        return vertices[kind, : found[kind]]
-
     def words(kind: int) -> list[str]:
-        return fields[kind, : used[kind]].tobytes().decode().split("\n")[:-1]
+        found = fields[kind, : used[kind]].tobytes().decode().split("\n")[:-1]
+        return found if seen is None or kind > INNER else list(map(seen.setdefault, found, found))
 
-    def numbers(kind: int, words: list[str]) -> Floats:
-        column = np.full(size, np.nan)
-        column[on(kind)] = np.fromiter(map(float, words), float, len(words))
-        return column
+    def column(kind: int, number: Callable[[str], float]) -> Floats:
+        """One array for the vertices of all the trees."""
+        values = short_decimals(fields[kind], total[kind])
+        if len(others := np.flatnonzero(np.isnan(values))):
+            written = words(kind)
+            values[others] = [number(written[index]) for index in others.tolist()]
+        at = vertices[kind, : total[kind]]
+        if texts[1:]:
+            at = at + np.repeat(bounds[:-1, PARENT], np.diff(bounds[:, kind]))
+        array = np.full(total[PARENT], np.nan)
+        array[at] = values
+        return array
 
-    tree = RawTree(vertices[PARENT, :size].copy(), on(LEAF).copy(), words(LEAF))
-    if found[INNER]:
-        inner = words(INNER)
-        tree.inner_labels = dict(zip(on(INNER).tolist(), inner, strict=True))
-        if all(map(str.isdecimal, inner)) and "".join(inner).isascii():
-            tree.supports = numbers(INNER, inner)
-        else:
-            tree.supports = by_vertex(label_supports(tree.inner_labels), size)
     try:
-        if found[LENGTH]:
-            tree.lengths = numbers(LENGTH, words(LENGTH))
-        if found[CHANCE]:
-            tree.inheritance = numbers(CHANCE, words(CHANCE))
+        numbers = {x: column(x, float) for x in (LENGTH, CHANCE) if total[x]}
     except ValueError:
-        return None
-    if found[NOTE]:
-        _annotate(tree, on(NOTE).tolist(), words(NOTE))
-    if found[HASHED]:
-        take_tags(tree, on(HASHED).tolist(), certain=True)
-    return tree
+        return _one_by_one(texts)
+    parents, leaves = (vertices[kind, : total[kind]].copy() for kind in (PARENT, LEAF))
+    labels, inner, notes = words(LEAF), words(INNER), words(NOTE)
+    labelled = vertices[INNER, : total[INNER]].tolist()
+    if inner:
+        numbers[INNER] = column(INNER, _support)
+    all_supports = bool(inner) and np.count_nonzero(~np.isnan(numbers[INNER])) == len(inner)
+
+    trees: list[RawTree | None] = []
+    for begin, end in pairwise(bounds.tolist()):
+        size = end[PARENT] - begin[PARENT]
+        if not size or limits.excess(end[LEAF] - begin[LEAF], size):
+            trees.append(None)
+            continue
+        own, own_leaves = slice(begin[PARENT], end[PARENT]), slice(begin[LEAF], end[LEAF])
+        trees.append(tree := RawTree(parents[own], leaves[own_leaves], labels[own_leaves]))
+        if end[INNER] > begin[INNER]:
+            part = slice(begin[INNER], end[INNER])
+            tree.inner_labels = dict(zip(labelled[part], inner[part], strict=True))
+            if all_supports or not np.isnan(numbers[INNER][own]).all():
+                tree.supports = numbers[INNER][own]
+        if end[LENGTH] > begin[LENGTH]:
+            tree.lengths = numbers[LENGTH][own]
+        if end[CHANCE] > begin[CHANCE]:
+            tree.inheritance = numbers[CHANCE][own]
+        if end[NOTE] > begin[NOTE]:
+            part = slice(begin[NOTE], end[NOTE])
+            _annotate(tree, vertices[NOTE, part].tolist(), notes[part])
+        if end[HASHED] > begin[HASHED]:
+            take_tags(tree, vertices[HASHED, begin[HASHED] : end[HASHED]].tolist(), certain=True)
+    return trees
+
+
+@lru_cache(maxsize=1 << 14)
+def _support(label: str) -> float:
+    support = label_support(label)
+    return np.nan if support is None else support
+
+
+def _one_by_one(texts: list[str]) -> list[RawTree | None]:
+    """One of the texts is not plain."""
+    if len(texts) == 1:
+        return [None]
+    trees: list[RawTree | None] = [None] * len(texts)
+    for index, text in enumerate(texts):
+        with suppress(Fault):
+            trees[index] = parse_plain(text)
+    return trees
 
 
 def _annotate(tree: RawTree, vertices: list[int], comments: list[str]) -> None:
@@ -96,25 +150,47 @@ def _annotate(tree: RawTree, vertices: list[int], comments: list[str]) -> None:
             tree.supports[v] = support
 
 
-def _count_vertices(text: str) -> int:
+def _count_vertices(text: str, is_several: bool) -> int:
     """An upper bound, exact unless names hold brackets or commas."""
     commas, opened = text.count(","), text.count("(")
-    if not any(mark in text for mark in "'\"[") and (
-        cause := limits.excess(commas + 1, commas + 1 + opened)
-    ):
+    cause = not is_several and limits.excess(commas + 1, commas + 1 + opened)
+    if cause and not any(mark in text for mark in "'\"["):
         raise Fault(cause, 0)
     return commas + 1 + opened
 
 
 @lean_kernel
-def _scan(text: Bytes, byte_class: Bytes, fields: Bytes, vertices: Ints, counts: Ints) -> int:
-    """Return the number of vertices, or -1. ``text`` ends in ``;``, which stops every loop.
+def _scan_all(text: Bytes, byte_class: Bytes, fields: Bytes, vertices: Ints, counts: Ints) -> None:
+    """``counts[t]`` gets the fields of each kind that come before tree ``t``, and their bytes.
+
+    A tree that is not plain adds none.
+    """
+    i = 0
+    for t in range(1, len(counts)):
+        found, used = counts[t, 0], counts[t, 1]
+        for kind in range(PARENT + 1):
+            found[kind], used[kind] = counts[t - 1, 0, kind], counts[t - 1, 1, kind]
+        end = _scan(text, i, byte_class, fields, vertices, found, used)
+        if end < 0:
+            for kind in range(PARENT + 1):
+                found[kind], used[kind] = counts[t - 1, 0, kind], counts[t - 1, 1, kind]
+            end = i
+            while text[end] != END:
+                end += 1
+        i = end + 1
+
+
+@subroutine
+def _scan(
+    text: Bytes, i: int, byte_class: Bytes, fields: Bytes, vertices: Ints, found: Ints, used: Ints
+) -> int:
+    """Read the tree at ``i``. Return the place of its ``;``, which stops every loop, or -1.
 
     The stack holds, for each open bracket, its latest child. Until the bracket closes, the
     children are chained through ``parent``.
     """
-    parent, stack, found, used = vertices[PARENT], vertices[STACK], counts[0], counts[1]
-    i = v = depth = 0
+    parent, stack = vertices[PARENT][found[PARENT] :], vertices[STACK]
+    v = depth = 0
     kind, is_due = LEAF, False
     while True:
         while text[i] == SPACE or (kind == LEAF and text[i] == OPEN):
@@ -164,7 +240,8 @@ def _scan(text: Bytes, byte_class: Bytes, fields: Bytes, vertices: Ints, counts:
                 break
         if depth == 0:
             parent[v] = -1
-            return v + 1 if text[i] == END else -1
+            found[PARENT] += v + 1
+            return i if text[i] == END else -1
         parent[v] = stack[depth - 1]
         stack[depth - 1] = v
         v += 1

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +67,15 @@ class RawTree:
     @property
     def where(self) -> str:
         return _where(self.source, self.number, self.name)
+
+    def listed(self, name: str) -> RawTree:
+        """A shallow copy with this `listed_as`, several times quicker than `replace` makes it."""
+        tree = RawTree(*_FIELDS(self))
+        tree.listed_as = name
+        return tree
+
+
+_FIELDS = attrgetter(*(column.name for column in fields(RawTree)))
 
 
 class BadTree(NamedTuple):

@@ -41,17 +41,20 @@ class Draft:
 
     @property
     def tree(self) -> RawTree:
+        self.move_root()
+        return self.base
+
+    @tree.setter
+    def tree(self, tree: RawTree) -> None:
+        self.base, self.root = tree, None
+
+    def move_root(self) -> None:
         if self.root is not None:
             edit = Edit(self.base)
             with np.errstate(over="ignore", invalid="ignore"):  # lengths may be infinite
                 if self.root != KEPT:
                     (edit.root_above if self.root.on_edge else edit.root_at)(self.root.vertex)
                 self.take_rooted(edit)
-        return self.base
-
-    @tree.setter
-    def tree(self, tree: RawTree) -> None:
-        self.base, self.root = tree, None
 
     def take_rooted(self, edit: Edit) -> None:
         """Take the result of an edit that placed the root."""

@@ -57,7 +57,10 @@ def prepare(
 @np.errstate(over="ignore", invalid="ignore")
 def prepare_pair(first: RawTree, second: RawTree, options: Options = _DEFAULTS) -> Pair:
     """`prepare` for the methods on two trees."""
-    return number_taxa(Pair, _drafts((first, second), options, False)[0], options, copies=False)
+    drafts, _ = _drafts((first, second), options, keep_copies=False)
+    for draft in drafts:
+        draft.move_root()
+    return number_taxa(Pair, drafts, options, copies=False)
 
 
 def _drafts(

@@ -14,7 +14,7 @@ from written import AWKWARD, everything, load, mutated, nested, newick, random_t
 import dendropy_hybrid as dh
 from dendropy_hybrid._io import BadTree, as_raw, quote_label, scan_trees, text, to_dendropy
 from dendropy_hybrid._io.newick import parse_tree
-from dendropy_hybrid._io.plain import parse_plain
+from dendropy_hybrid._io.plain import parse_plain, parse_plain_trees
 
 
 def decorated(rng, names=None, name=str):
@@ -219,3 +219,26 @@ def test_deep_ladders_as_objects():
         raw = as_raw(tree, "it")
         assert (raw.labels, raw.parent.tolist()) == (names, expected.parent.tolist())
     assert dh.hybridization_number(clade, to_dendropy(expected), outgroup="t7") == 0
+
+
+def test_trees_parsed_together_are_as_each_alone():
+    sample = "((é[&a=1]:1,(b)x#H1:::0.3)9[&&NHX:B=4]:2,(#H1:1::.7,'l#1',d)7/8:1e-3);"
+    for seed in range(300):
+        rng = random.Random(seed)
+        lines = [rng.choice([sample, "(a,b)c;", decorated(rng, list("abcd"))]) for _ in range(8)]
+        lines = [mutated(x.encode(), rng).decode("latin-1") if x < lines[0] else x for x in lines]
+        lines = [line.partition(";")[0].partition("\n")[0] + ";" for line in lines]
+        for line, tree in zip(lines, parse_plain_trees(lines, {}), strict=True):
+            assert (tree is None) == (parse_plain(line) is None), line
+            if tree is not None:
+                slow = parse_tree(line, 0, True)[0]
+                assert everything(tree) == everything(slow), line
+                assert (tree.tags, tree.annotations) == (slow.tags, slow.annotations), line
+
+
+def test_lengths_are_read_to_the_bit():
+    rng = random.Random(0)
+    texts = ["0", "007.50", "5.", ".5", "9007199254740993", "1e-6", "-0.1", "0." + "0" * 30 + "1"]
+    texts += [f"{10 ** rng.uniform(-9, 9):.{rng.randint(0, 24)}f}" for _ in range(5000)]
+    tree = parse_plain("(" + ",".join(f"a:{text}" for text in texts) + ");")
+    assert tree.lengths[:-1].tolist() == list(map(float, texts))

@@ -471,7 +471,9 @@ def test_every_published_file(shared_data):
     for path in sorted(shared_data.glob("*/**/*")):
         if path.is_dir() or path.name == "tc_seq_vs_hybroscale.txt":  # a table of answers
             continue
-        if path.name.startswith(("enewick_", "phylonetworks_")):
+        if path.suffix == ".tsv" or path.parent.name == "coalescent":  # tables, and all alike
+            continue
+        if path.name.startswith(("enewick_", "phylonetworks_")) or path.suffix == ".net":
             assert all(network.tags for network in load_networks(path))
             with pytest.raises(dh.HybridError, match="is a network"):
                 load(path.read_bytes())
