@@ -1,9 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+import dendropy_hybrid
 from dendropy_hybrid._cli import main
 
 # Most tests do too much work to run uncompiled. Those of the other ways choose them by name.
@@ -17,6 +19,20 @@ def shared_data():
     if not (folder / "expected.tsv").is_file():
         pytest.skip("the collection of published trees is not beside the checkout")
     return folder
+
+
+@pytest.fixture
+def fresh_install(tmp_path):
+    """The environment for a process that finds a copy of the package, and no compiled kernel."""
+    site = tmp_path / "site"
+    shutil.copytree(Path(dendropy_hybrid.__file__).parent, site / "dendropy_hybrid")
+    return os.environ | {
+        "PYTHONPATH": str(site),
+        "PYTHONSAFEPATH": "1",
+        "DENDROPY_HYBRID_KERNELS": "auto",
+        "NUMBA_CACHE_DIR": str(tmp_path / "kernels"),
+        **dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], str(tmp_path / "home")),
+    }
 
 
 @pytest.fixture(scope="session")

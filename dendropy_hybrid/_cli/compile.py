@@ -8,6 +8,7 @@ import warnings
 import click
 
 from dendropy_hybrid._cli.terminal import show
+from dendropy_hybrid._support.errors import HybridError
 
 
 @click.command("compile", short_help="Compile every kernel now.")
@@ -18,17 +19,18 @@ def compile_kernels() -> None:
     Set NUMBA_CACHE_DIR to choose the place.
     """
     from dendropy_hybrid._core import jit
-    from dendropy_hybrid._core.kernels import notices, store
 
-    with jit.mode("compiled"), notices.compiling_all(), warnings.catch_warnings(action="ignore"):
+    with jit.mode("compiled"), warnings.catch_warnings(action="ignore"):
         _solve_pairs()
         _cut_shadows()
         _solve_many()
         _decide_from_both_ends()
         _order_figures()
     kept = [kernel for kernel in jit.KERNELS if kernel.files]
-    store.keep_only(kept)
-    places = sorted({str(file.parent) for kernel in kept for file in kernel.files})
+    files = [file for kernel in kept for file in kernel.files.values()]
+    if None in files:
+        raise HybridError("the compiled kernels cannot be kept; the warning above says why")
+    places = sorted({str(file.parent) for file in files if file})
     show(f"All {len(kept)} kernels are compiled, and kept in:\n" + "\n".join(places))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from dendropy_hybrid._core.kernels.clock import clock
+from dendropy_hybrid._core.kernels.clock import current_clock
 
 Progress = Callable[[int, int], None]
 
@@ -14,15 +14,16 @@ class Budget:
     """A deadline that can also be cut short. Solvers poll it and return their best so far."""
 
     def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
-        self._deadline = math.inf if seconds is None else clock() + seconds
+        self._clock = current_clock()  # of the search, whichever thread asks later
+        self._deadline = math.inf if seconds is None else self._clock() + seconds
         self._progress = progress
         self._parent: Budget | None = None
         self._interrupted = False
 
     def share(self, seconds: float) -> Budget:
         """A silent budget that ends after ``seconds``, or with this one."""
-        part = Budget(seconds)
-        part._parent = self
+        part = Budget()
+        part._parent, part._clock, part._deadline = self, self._clock, self._clock() + seconds
         return part
 
     def interrupt(self) -> None:
@@ -37,7 +38,7 @@ class Budget:
         """Seconds left: never negative, and infinite without a limit."""
         if self._interrupted:
             return 0.0
-        own = max(0.0, self._deadline - clock())
+        own = max(0.0, self._deadline - self._clock())
         return own if self._parent is None else min(own, self._parent.remaining())
 
     def expired(self) -> bool:

@@ -6,10 +6,10 @@ import contextlib
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._core.kernels.clock import clock
+from dendropy_hybrid._core.kernels.clock import current_clock
 from dendropy_hybrid._support.process import say
 
 if TYPE_CHECKING:
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 # Wrappers such as `timeout` pass one signal on twice, to the process and to its group.
 _ECHO_SECONDS = 0.5
 _WORTH_KEEPING = 1.0  # seconds of searching
-
-_compiling: list[Callable[[], None]] = []  # a way to end each thread's wait for a kernel
-_abandoned = False
 
 
 class Interrupted(KeyboardInterrupt):
@@ -32,57 +29,37 @@ class Interrupted(KeyboardInterrupt):
 
 
 @contextlib.contextmanager
-def compiling(cancel: Callable[[], None]) -> Iterator[None]:
-    """Mark a wait for the compiler, in any thread. If the run is given up, ``cancel`` ends it."""
-    _compiling.append(cancel)
-    try:
-        if _abandoned:
-            raise KeyboardInterrupt
-        yield
-    finally:
-        _compiling.remove(cancel)
-
-
-def _abandon() -> NoReturn:
-    global _abandoned
-    _abandoned = True
-    for cancel in list(_compiling):
-        cancel()
-    raise KeyboardInterrupt
-
-
-@contextlib.contextmanager
 def interruptible(budget: Budget) -> Iterator[None]:
     """In the block, a first Ctrl-C ends ``budget`` and a second raises `KeyboardInterrupt`.
 
     The best result so far may need a kernel that is still being compiled. Then the first Ctrl-C
-    says so, or raises at once if the search has hardly begun.
+    says so, or, if the search has hardly begun, makes the wait raise `KeyboardInterrupt`.
 
     A program that handles or ignores the signal itself is left alone.
     """
-    global _abandoned
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
     first_time: float | None = None
-    begin = clock()
+    clock = current_clock()
+    begin, cleanup = clock(), contextlib.ExitStack()
 
     def handle(*_: object) -> None:
         nonlocal first_time
         if first_time is None:
             first_time = time.monotonic()
             budget.interrupt()
-            if _compiling and clock() - begin < _WORTH_KEEPING:
-                _abandon()
-            if _compiling:
+            if clock() - begin < _WORTH_KEEPING:
+                cleanup.enter_context(clock.cancelled())
+            elif clock.waiting:
                 say("dendropy-hybrid: stopping once compiled; a second Ctrl-C drops the result")
         elif time.monotonic() - first_time > _ECHO_SECONDS:
-            _abandon()
+            raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, handle)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        _abandoned = False
+        cleanup.close()

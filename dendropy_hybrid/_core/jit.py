@@ -1,7 +1,8 @@
-"""The decorators for kernels, and the choice of how each call runs.
+"""The decorators that make a function a kernel, and the rule for when one is compiled.
 
-Machine code that is kept on disk is used. Without it, small work runs uncompiled, since that is
-over before numba has started. Only work that outlasts an allowance waits for the compiler.
+A kernel whose machine code is in the cache runs that code. For the others the rule is: they run as
+plain Python until they have taken 3 s in all (0.25 s on large input), and from then on each one
+that has taken over 5 ms is compiled. So small work is done before numba would have started.
 """
 
 from __future__ import annotations
@@ -12,24 +13,18 @@ import inspect
 import os
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from time import thread_time
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from dendropy_hybrid._core import interrupt
-from dendropy_hybrid._core.kernels import notices, store, uncompiled
-from dendropy_hybrid._core.kernels.clock import clock, paused
+from dendropy_hybrid._core.kernels import cache, notices, uncompiled
+from dendropy_hybrid._core.kernels.clock import clock, current_clock
 from dendropy_hybrid._core.kernels.notices import silence
-from dendropy_hybrid._core.kernels.source import Group, Source, signature
+from dendropy_hybrid._core.kernels.source import Source, TupleType, type_of
 from dendropy_hybrid._support.errors import HybridError
-
-if TYPE_CHECKING:
-    from dendropy_hybrid._core.kernels.fallback import PlainCode
-    from dendropy_hybrid._core.kernels.native import Code
-    from dendropy_hybrid._core.kernels.store import Entry
 
 __all__ = ["clock", "silence"]
 
@@ -37,41 +32,35 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 MODE = "DENDROPY_HYBRID_KERNELS"
 _MODES = "auto", "compiled", "python"
+_SMALL_INPUT_SECONDS, _LARGE_INPUT_SECONDS, _NEGLIGIBLE_SECONDS = 3.0, 0.25, 0.005
+_SECONDS_BEFORE_NUMBA = 0.05  # as Python, where the cached code would have to import numba
+_SECONDS_ONCE_CANCELLED = 0.1  # for one call as Python, after Ctrl-C
+_MOST_ELEMENTS = 1_000_000  # in the arrays of a call as Python, which copies them first
+_COMPILING = "compiling kernels for later runs, for up to about 60 s"
 
-# Seconds of running uncompiled. On small trees the first process to pass the usual allowance gets
-# the long one, so that a newcomer has an answer soon. It leaves a note, and the next one compiles.
-_USUAL_SECONDS, _FIRST_SECONDS = 0.25, 3.0
-_OWN_SECONDS = 0.005  # for each kernel beyond those, so that only the busy ones are compiled
-_SECONDS_TO_SPARE_NUMBA = 0.05  # for compiled kernels that need its runtime
-_MOST_ELEMENTS = 300_000  # in a call's arrays
+KERNELS: list[Kernel] = []  # of the modules that are loaded
 
 # Makes an integer of any width a signed one of 64 bits. Signed arguments are widened unasked.
 wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:
-    """A function of arrays, numbers and tuples of them, to be compiled by numba.
-
-    One that allocates needs numba's runtime, which takes a third of a second to load.
-    """
+    """A function of arrays, numbers and tuples of them, to be compiled by numba."""
     return cast(F, Kernel(function, allocates=True, inline=False))
 
 
 def lean_kernel(function: F) -> F:
-    """A `kernel` that allocates nothing, and so need not count references to its arrays.
-
-    That saves time to compile, and an atomic operation per array and call.
-    """
+    """A `kernel` that allocates nothing. It compiles faster, and runs without importing numba."""
     return cast(F, Kernel(function, allocates=False, inline=False))
 
 
 def subroutine(function: F) -> F:
-    """For a function that only kernels call. It is inlined into them, and kept with them."""
+    """For a function that only kernels call. It is inlined into them, and cached with them."""
     return cast(F, Kernel(function, allocates=True, inline=True))
 
 
 def always_compiled(function: F) -> F:
-    """Put above a kernel that is heavy even on small input. It holds for its callers too."""
+    """Put above a kernel that is heavy on any input. Only the mode ``python`` overrules it."""
     cast(Kernel, function).always_compiled = True
     return function
 
@@ -86,23 +75,51 @@ def fast_math(function: F) -> F:
     return function
 
 
-KERNELS: list[Kernel] = []  # of the modules that are loaded
+def expect_large_work() -> None:
+    """Say that the input is large, so that little time is lost in Python before compiling."""
+    _process.python_limit = min(_process.python_limit, _LARGE_INPUT_SECONDS)
+
+
+@contextlib.contextmanager
+def mode(name: str) -> Iterator[None]:
+    """Run all threads' kernels as the variable `MODE` would have them run."""
+    before, _process.mode = _process.mode, _checked(name)
+    try:
+        yield
+    finally:
+        _process.mode = before
+
+
+def _checked(mode: str) -> str:
+    if mode not in _MODES:
+        raise HybridError(f"{MODE} is {mode!r}; choose from {', '.join(_MODES)}")
+    return mode
+
+
+class _Process:
+    """What all kernels of this process share."""
+
+    def __init__(self) -> None:
+        self.mode = _checked(os.environ.get(MODE) or "auto")
+        self.python_seconds, self.python_limit = 0.0, _SMALL_INPUT_SECONDS
+        self.locks: dict[tuple[int, Kernel], threading.Lock] = {}
+
+
+_process = _Process()
 
 
 class Kernel(Source):
     def __init__(self, function: Any, allocates: bool, inline: bool) -> None:
         functools.update_wrapper(self, function)
         super().__init__(function, allocates, inline)
-        self.files: list[Path] = []  # that hold the code in use
-        self._entry_points: list[Callable[..., Any]] = []
-        self._kept: dict[Group, Entry | None] = {}
-        self._code: dict[Group, Code | PlainCode] = {}
-        self._seconds = 0.0
-        self._lock = threading.Lock()
+        self.files: dict[TupleType, Path | None] = {}  # of the code in use; None if not cached
+        self._entries: dict[TupleType, cache.Entry | None] = {}  # for all argument types so far
+        self._entry_points: list[Callable[..., Any]] = []  # each refuses all types but its own
+        self._python_seconds = 0.0
         KERNELS.append(self)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if not keywords and not _pace.only_python:
+        if not keywords and _process.mode != "python":
             for entry_point in self._entry_points:
                 result = entry_point(*arguments)
                 if result is not NotImplemented:
@@ -111,134 +128,94 @@ class Kernel(Source):
             bound = inspect.signature(self.function).bind(*arguments, **keywords)
             bound.apply_defaults()
             return self(*bound.args)
-        if _pace.only_python and not self.needs_compiler:
+        if _process.mode == "python":
             return uncompiled.run(self, arguments)
-        return self._first_call(arguments)
-
-    def _first_call(self, arguments: tuple[Any, ...]) -> Any:
-        """A call for whose types no machine code is in use yet."""
-        with paused():
-            kind = cast(Group, signature(arguments))
-            if kind not in self._kept:
-                self._kept[kind] = self._find(kind)
-            if (seconds := self._allowance(kind, arguments)) > 0:
-                begin = time.thread_time()
-                try:
-                    return uncompiled.attempt(self, arguments, seconds)
-                except uncompiled.GaveUp:
-                    pass
-                finally:
-                    self._seconds += (spent := time.thread_time() - begin)
-                    _pace.spend(spent)
-            entry_point = self._loaded(kind).bind(arguments)
-            if _pace.overdrawn:
-                _compile_the_busy()
-            if not _pace.only_python:
-                self._entry_points.append(entry_point)
+        with current_clock().paused():
+            types = cast(TupleType, type_of(arguments))
+            if types not in self._entries:
+                self._entries.setdefault(types, self._find(types))
+            if (seconds := self._python_seconds_left(types, arguments)) > 0:
+                with contextlib.suppress(uncompiled.GaveUp):
+                    return self._run_as_python(arguments, seconds)
+            if self._entries[types] is None:
+                _process.python_limit = 0
+                self._compile(types)
+                _compile_slow_kernels()
+            entry_point = self._bind(types, arguments)
+            self._entry_points.append(entry_point)
         return entry_point(*arguments)
 
-    def _allowance(self, kind: Group, arguments: tuple[Any, ...]) -> float:
-        """The seconds for which this call may run uncompiled."""
-        if self.needs_compiler or _pace.mode == "compiled" or kind in self._code:
+    def _python_seconds_left(self, types: TupleType, arguments: tuple[Any, ...]) -> float:
+        """How long this call may run as Python, by the rule at the top of this file."""
+        if _process.mode == "compiled" or self.must_compile:
             return 0
         if sum(array.size for array in uncompiled.arrays(arguments)) > _MOST_ELEMENTS:
             return 0
-        entry = self._kept[kind]
-        if entry is None:
-            return max(_pace.allowance - _pace.seconds, _OWN_SECONDS - self._seconds)
-        from dendropy_hybrid._core.kernels import native
+        if (entry := self._entries[types]) is None:
+            shared = _process.python_limit - _process.python_seconds
+            return max(shared, _NEGLIGIBLE_SECONDS - self._python_seconds)
+        from dendropy_hybrid._core.kernels.native import needs_numba
 
-        slow_to_load = "numba" not in sys.modules and native.needs_numba(entry)
-        return _SECONDS_TO_SPARE_NUMBA - _pace.seconds if slow_to_load else 0
+        slow_to_load = "numba" not in sys.modules and needs_numba(entry)
+        return _SECONDS_BEFORE_NUMBA - _process.python_seconds if slow_to_load else 0
 
-    def _loaded(self, kind: Group) -> Code | PlainCode:
-        from dendropy_hybrid._core.kernels import native
+    def _run_as_python(self, arguments: tuple[Any, ...], seconds: float) -> Any:
+        begin, search = thread_time(), current_clock()
 
-        with self._lock:  # meanwhile another thread or process may have compiled it
-            if kind not in self._code:
-                try:
-                    entry = self._kept[kind] or self._find(kind) or self._compile(kind)
-                    self._code[kind] = native.Code(entry)
-                except (HybridError, MemoryError):
-                    raise
-                except Exception as error:  # if the kernel is at fault, numba will say so again
-                    from dendropy_hybrid._core.kernels import fallback
+        def time_is_up() -> bool:
+            return thread_time() - begin > (_SECONDS_ONCE_CANCELLED if search.cancels else seconds)
 
-                    notices.unsupported(error)
-                    self._code[kind] = fallback.PlainCode(self)
-            return self._code[kind]
+        try:
+            return uncompiled.attempt(self, arguments, time_is_up)
+        finally:
+            spent = thread_time() - begin
+            self._python_seconds += spent
+            _process.python_seconds += spent
 
-    def _find(self, kind: Group) -> Entry | None:
-        for path in store.find(self, kind):
-            from dendropy_hybrid._core.kernels import native
+    def _find(self, types: TupleType) -> cache.Entry | None:
+        for path, entry in cache.find(self, types):
+            from dendropy_hybrid._core.kernels.native import host_features
 
-            entry = store.read(path)
-            if entry is not None and native.host_features().issuperset(entry.features):
-                self.files.append(path)
+            is_wanted = entry.code or _process.mode == "auto"  # else try once more for object code
+            if is_wanted and host_features().issuperset(entry.features):
+                self.files[types] = path
                 return entry
         return None
 
-    def _compile(self, kind: Group) -> Entry:
-        from dendropy_hybrid._core.kernels import helper
+    def _compile(self, types: TupleType) -> None:
+        from dendropy_hybrid._core.kernels import compiler_process
 
-        with interrupt.compiling(helper.cancel):
-            notices.compiling(self, KERNELS)
-            entry = helper.build(self, kind)
-        if not self.needs_compiler:
-            _pace.allowance, _pace.overdrawn = 0.0, True
+        # A forked child needs new locks, since it lacks the threads that would release the old.
+        lock = _process.locks.setdefault((os.getpid(), self), threading.Lock())
+        current_clock().wait_for_compiler(lambda seconds: lock.acquire(timeout=seconds))
         try:
-            self.files.append(store.write(store.name_of(self, kind), entry))
-        except HybridError as error:
-            notices.not_kept(error)
-        return entry
+            # Meanwhile another thread or process may have compiled it.
+            if (entry := self._entries[types] or self._find(types)) is None:
+                notices.once("compiling", _COMPILING)
+                entry = compiler_process.build(self, types)
+                self.files[types] = cache.save(self, types, entry)
+            self._entries[types] = entry
+        finally:
+            lock.release()
+
+    def _bind(self, types: TupleType, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """The compiled function for these arguments."""
+        from dendropy_hybrid._core.kernels import native
+
+        entry = cast(cache.Entry, self._entries[types])
+        if entry.code:
+            try:
+                return native.bind(entry, arguments)
+            except Exception as error:
+                notices.falling_back(error)
+        from dendropy_hybrid._core.kernels import fallback
+
+        return fallback.bind(self, arguments)
 
 
-def _compile_the_busy() -> None:
-    """A run that has to wait also compiles what used up its allowance, so the next need not."""
-    for busy in KERNELS:
-        if busy._seconds > _OWN_SECONDS:
-            for kind in list(busy._kept):
-                busy._loaded(kind)
-    _pace.overdrawn = False
-
-
-def expect_large_work() -> None:
-    """Give up the long allowance, which would only put off compiling until the next run."""
-    _pace.allowance = min(_pace.allowance, _USUAL_SECONDS)
-
-
-class _Pace:
-    """How this process runs its kernels."""
-
-    def __init__(self) -> None:
-        self.set_mode(os.environ.get(MODE) or "auto")
-        self.seconds = 0.0
-        self.overdrawn = False
-
-    def set_mode(self, mode: str) -> None:
-        if mode not in _MODES:
-            raise HybridError(f"{MODE} is {mode!r}; choose from {', '.join(_MODES)}")
-        self.mode, self.only_python = mode, mode == "python"
-
-    @functools.cached_property
-    def allowance(self) -> float:
-        return _USUAL_SECONDS if store.was_slow() else _FIRST_SECONDS
-
-    def spend(self, seconds: float) -> None:
-        before, self.seconds = self.seconds, self.seconds + seconds
-        if before <= _USUAL_SECONDS < min(self.seconds, self.allowance):
-            store.note_slow()
-
-
-_pace = _Pace()
-
-
-@contextlib.contextmanager
-def mode(name: str) -> Iterator[None]:
-    """Run all threads' kernels as the variable `MODE` would have them run."""
-    before = _pace.mode
-    _pace.set_mode(name)
-    try:
-        yield
-    finally:
-        _pace.set_mode(before)
+def _compile_slow_kernels() -> None:
+    """Also those that this run will not call again, or the next would run them as Python too."""
+    for each in KERNELS:
+        if each._python_seconds > _NEGLIGIBLE_SECONDS:
+            for types in list(each._entries):
+                each._compile(types)

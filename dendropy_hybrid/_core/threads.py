@@ -6,9 +6,21 @@ import contextlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from dendropy_hybrid._core.kernels.clock import current_clock
+
 
 @contextlib.contextmanager
 def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
-    """A pool whose threads share the caller's clock, which stands while they wait for a kernel."""
-    with ThreadPoolExecutor(workers) as pool:
-        yield pool
+    """A pool whose threads share the caller's clock, which stands while they wait for a kernel.
+
+    If a signal ends the block, tasks not yet begun are dropped and none waits for the compiler.
+    """
+    clock = current_clock()
+    with ThreadPoolExecutor(workers, initializer=clock.use_in_this_thread) as pool:
+        try:
+            yield pool
+            pool.shutdown()
+        except (KeyboardInterrupt, SystemExit):
+            with clock.cancelled():
+                pool.shutdown(cancel_futures=True)
+            raise

@@ -13,6 +13,7 @@ import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, check_agreement, ordered
+from dendropy_hybrid._core.kernels.clock import current_clock
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints
 from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._plugins.hooks import Method
@@ -100,8 +101,10 @@ def ask_for_network(
 def _call(offer: Offer, inputs: list[Any], read: Callable[[Any], T], budget: Budget) -> T | None:
     """Run the solver in a thread, so that one that overstays can be left behind."""
     done: Future[T] = Future()
+    clock = current_clock()
 
     def solve() -> None:
+        clock.use_in_this_thread()  # the solver may call our kernels
         try:
             done.set_result(read(offer.solver.solve(*inputs, seconds)))
         except BaseException as error:

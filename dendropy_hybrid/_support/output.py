@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import shutil
 import sys
@@ -16,11 +17,11 @@ PathLike = str | os.PathLike[str]
 
 
 @contextlib.contextmanager
-def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
+def atomic_write(path: PathLike, mode: int | None = None) -> Iterator[BinaryIO]:
     """Yield a binary file that takes the place of ``path`` only if the block ends well.
 
-    A symbolic link is followed, and a file that is replaced keeps its permissions. A pipe or a
-    device cannot be replaced, so it is written in place.
+    A symbolic link is followed, and a file that is replaced keeps its permissions unless ``mode``
+    gives new ones. A pipe or a device cannot be replaced, so it is written in place.
     """
     with writing(path):
         if is_stream(path):
@@ -30,11 +31,11 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
         try:
-            with open(draft, "xb") as file:
+            with open(draft, "xb", opener=functools.partial(os.open, mode=mode or 0o666)) as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if mode is None and target.exists():
                 shutil.copymode(target, draft)
             os.replace(draft, target)
         finally:

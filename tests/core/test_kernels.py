@@ -1,22 +1,17 @@
 """A kernel gives the same result however it runs, and small work waits for no compiler."""
 
 import os
-import signal
 import subprocess
 import sys
-import threading
-import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from processes import COMMAND, running, wait_until
+from processes import COMMAND
 
 import dendropy_hybrid as dh
-from dendropy_hybrid._core import interrupt, jit
-from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.jit import always_compiled, clock, kernel, lean_kernel, subroutine, wide
-from dendropy_hybrid._core.kernels import helper, store, uncompiled
+from dendropy_hybrid._core import jit
+from dendropy_hybrid._core.jit import always_compiled, kernel, lean_kernel, subroutine, wide
+from dendropy_hybrid._core.kernels import cache, uncompiled
 from dendropy_hybrid._core.tree import Tree
 
 ROW = np.dtype([("small", np.int32), ("share", np.float32), ("pair", np.int64, 2)], align=True)
@@ -26,10 +21,10 @@ each_way = pytest.mark.parametrize("way", ["python", "compiled", "auto"], indire
 @pytest.fixture
 def way(request, tmp_path, monkeypatch):
     """A process that has just begun, with nothing on disk."""
-    monkeypatch.setenv(store.VARIABLE, str(tmp_path))
+    monkeypatch.setattr(cache, "folders", lambda: [tmp_path])
     monkeypatch.setenv(jit.MODE, getattr(request, "param", "auto"))
     monkeypatch.setattr(jit, "KERNELS", [])
-    monkeypatch.setattr(jit, "_pace", jit._Pace())
+    monkeypatch.setattr(jit, "_process", jit._Process())
 
 
 @each_way
@@ -113,7 +108,7 @@ def test_a_function_can_insist_that_its_callers_are_compiled(way):
     def caller(x):
         return heavy(x)
 
-    assert caller(7) == 8 and caller.files
+    assert caller(7) == 8 and bool(caller.files) == (jit._process.mode != "python")
 
 
 @each_way
@@ -158,12 +153,12 @@ def test_small_work_is_not_compiled_and_large_work_is(way):
     count = counter()
     count(np.zeros(3), 10)
     assert not count.files
-    count(np.zeros(10**6), 1)
+    count(np.zeros(2 * 10**6), 1)
     assert count.files
 
 
 def test_work_that_outlasts_the_allowance_starts_again_compiled(way, monkeypatch):
-    monkeypatch.setattr(jit, "_FIRST_SECONDS", 0.02)
+    jit._process.python_limit = 0.02
     count, cells = counter(), np.zeros(3)
     count(cells, 10**8)
     assert count.files and cells.tolist() == [10**8] * 3
@@ -179,11 +174,47 @@ def test_what_only_works_compiled_starts_again_compiled(way):
     assert divide(cells) == np.inf and cells[0] == 1
 
 
-def test_only_the_first_slow_process_gets_the_long_allowance(way):
-    jit._pace.spend(jit._USUAL_SECONDS / 2)
-    assert jit._Pace().allowance == jit._FIRST_SECONDS
-    jit._pace.spend(jit._USUAL_SECONDS)
-    assert jit._pace.allowance > jit._USUAL_SECONDS == jit._Pace().allowance
+def test_one_long_loop_is_stopped_too(way):
+    @lean_kernel
+    def total(size):
+        result = 0
+        for i in range(size):
+            result += i & 1
+        return result
+
+    jit.expect_large_work()
+    assert total(10**8) == 10**8 // 2 and total.files
+
+
+def test_once_the_time_is_up_every_slow_kernel_is_compiled_and_no_other(way):
+    @lean_kernel
+    def quick(x):
+        return x + 1
+
+    @lean_kernel
+    def earlier(size):
+        for _ in range(size):
+            size -= 1
+        return size
+
+    assert earlier(10**6) == 0 and quick(1) == 2 and not earlier.files
+    jit.expect_large_work()
+    counter()(np.zeros(3), 10**8)
+    assert quick(1) == 2 and earlier.files and not quick.files
+
+
+@each_way
+def test_a_table_of_records_may_hold_unsigned_words(way):
+    @lean_kernel
+    def work(table):
+        table[0, 1].bits = ~table[0][0].bits << np.uint64(1)
+        table[-1, 0] = table[0, 1]
+        table[1, 0].bits += np.uint64(3)
+        return len(table), len(table[0]), table[1, 0].bits
+
+    table = np.zeros((2, 3), [("bits", np.uint64)])
+    assert work(table) == (2, 3, 1)
+    assert table["bits"].tolist() == [[0, 2**64 - 2, 0], [1, 0, 0]]
 
 
 def test_a_wrong_mode_is_refused():
@@ -205,8 +236,6 @@ def test_every_call_of_a_solve_is_the_same_to_the_bit_uncompiled(contract, monke
     call, compared = jit.Kernel.__call__, set()
 
     def both_ways(self, *arguments):
-        if self.needs_compiler:
-            return call(self, *arguments)
         saved = [(a, a.tobytes()) for a in uncompiled.arrays(arguments) if a.flags.writeable]
         slow, written = uncompiled.run(self, arguments), memory(arguments)
         for array, data in saved:
@@ -227,15 +256,25 @@ def test_every_call_of_a_solve_is_the_same_to_the_bit_uncompiled(contract, monke
     assert len(compared) > 20
 
 
+@pytest.mark.parametrize(("missing", "contract"), [(0, (0, 0)), (15, (25, 25))])
+def test_many_trees_give_the_same_network_uncompiled(missing, contract):
+    trees = dh.simulate(11, reticulations=6, trees=4, missing=missing, contract=contract, seed=1)
+    compiled = dh.hybridization_network(trees)
+    with jit.mode("python"):
+        plain = dh.hybridization_network(trees)
+    assert compiled.optimal and compiled.reticulations > 1
+    assert (plain.enewick, plain.lower_bound) == (compiled.enewick, compiled.lower_bound)
+
+
 @pytest.mark.parametrize("contract", [(0, 0), (30, 30)])
-def test_a_small_pair_never_loads_numba(contract, tmp_path):
+def test_a_small_pair_never_loads_numba(contract, fresh_install):
     trees = dh.simulate(16, moves=5, contract=contract, seed=3)
     script = (
         "import sys, dendropy_hybrid as dh;"
         "print(dh.hybridize(*sys.argv[1:]).enewick, 'numba' in sys.modules)"
     )
     right = f"{dh.hybridize(*trees).enewick} False\n"
-    for setting in {store.VARIABLE: str(tmp_path), jit.MODE: "auto"}, {jit.MODE: "compiled"}:
+    for setting in fresh_install, {jit.MODE: "compiled"}:
         run = subprocess.run(
             [sys.executable, "-c", script, *trees],
             env=os.environ | setting,
@@ -245,78 +284,10 @@ def test_a_small_pair_never_loads_numba(contract, tmp_path):
         assert (run.stdout, run.stderr) == (right, "")
 
 
-def test_the_clock_stands_while_we_compile(way, monkeypatch):
-    readings, build = [], helper.build
-
-    def watched(*job):
-        readings.append(clock())
-        entry = build(*job)
-        readings.append(clock())
-        return entry
-
-    monkeypatch.setattr(helper, "build", watched)
-    counter()(np.zeros(10**6), 1)
-    time.sleep(0.02)
-    assert readings[0] == readings[1] < clock()
-
-
-def test_the_clock_runs_while_another_thread_compiles_its_own_code():
-    from numba.core.compiler_lock import global_compiler_lock
-
-    holding, done = threading.Event(), threading.Event()
-
-    def compile_for_long():
-        with global_compiler_lock:
-            holding.set()
-            done.wait()
-
-    threading.Thread(target=compile_for_long).start()
-    holding.wait()
-    budget = Budget(0.01)
-    time.sleep(0.05)
-    expired = budget.expired()
-    done.set()
-    assert expired
-
-
-def test_ctrl_c_ends_a_run_that_waits_for_the_compiler(tmp_path):
-    (tmp_path / "pair.nwk").write_text("\n".join(dh.simulate(30, moves=5, seed=1)))
-    environment = os.environ | {store.VARIABLE: str(tmp_path), jit.MODE: "compiled"}
-    with running(*COMMAND, "solve", tmp_path / "pair.nwk", env=environment) as process:
-        assert "compiling kernels" in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
-        assert process.communicate() == ("", "interrupted\n") and process.returncode == 130
-    assert not list(tmp_path.rglob("*ascend*"))
-
-
-def test_ctrl_c_also_ends_the_waits_of_other_threads(way):
-    count, before = counter(), signal.signal(signal.SIGINT, signal.default_int_handler)
-    with (
-        pytest.raises(KeyboardInterrupt),
-        interrupt.interruptible(Budget()),
-        ThreadPoolExecutor(2) as threads,
-    ):
-        helper._end_all()  # so that starting another takes a while
-        helper._idle.clear()
-        calls = [threads.submit(count, np.zeros(10**6), 1) for _ in range(2)]
-        wait_until(lambda: helper._running)
-        signal.raise_signal(signal.SIGINT)
-    signal.signal(signal.SIGINT, before)
-    assert [type(call.exception()) for call in calls] == [KeyboardInterrupt] * 2
-    count(cells := np.zeros(10**6), 1)
-    assert cells[0] == 1
-
-
-@pytest.mark.parametrize("searched", [False, True])
-def test_ctrl_c_waits_for_the_compiler_only_to_keep_a_result(searched, monkeypatch, capsys):
-    monkeypatch.setattr(interrupt, "_WORTH_KEEPING", 0 if searched else np.inf)
-    before, budget, stopped = signal.signal(signal.SIGINT, signal.default_int_handler), Budget(), 0
-    try:
-        with interrupt.interruptible(budget), interrupt.compiling(list):
-            signal.raise_signal(signal.SIGINT)
-    except KeyboardInterrupt:
-        stopped = 1
-    finally:
-        signal.signal(signal.SIGINT, before)
-    assert budget.interrupted and stopped != searched
-    assert ("stopping once compiled" in capsys.readouterr().err) == searched
+def test_a_few_small_trees_compile_nothing_on_any_run(fresh_install, tmp_path):
+    (tmp_path / "few.nwk").write_text("\n".join(dh.simulate(14, reticulations=3, trees=5, seed=3)))
+    for _ in range(2):
+        command = [*COMMAND, "network", tmp_path / "few.nwk"]
+        run = subprocess.run(command, env=fresh_install, capture_output=True, text=True)
+        assert "proved" in run.stdout and "compiling" not in run.stderr
+    assert not list(tmp_path.rglob("*.kernel"))

@@ -1,8 +1,8 @@
 """Generates the function through which Python calls a kernel.
 
 Numba's own needs numba's dispatcher and runtime, which take half a second to load. This one needs
-only Python's C interface. It takes a tuple of known objects, as `native.bind` lays it out, and the
-arguments. Unless their types are exactly the known ones it returns `NotImplemented`.
+only Python's C interface. It takes the tuple ``known`` from `native.bind`, and the arguments.
+Unless their types are exactly those in ``known``, it returns `NotImplemented`.
 """
 
 from __future__ import annotations
@@ -15,25 +15,25 @@ from numba.core.types.misc import Optional
 from numba.np.arrayobj import populate_array
 
 from dendropy_hybrid._core.kernels.native import SYMBOL
-from dendropy_hybrid._core.kernels.source import Array, Group, Signature
+from dendropy_hybrid._core.kernels.source import ArrayType, TupleType, ValueType
 
 # NumPy's PyArrayObject after its header, and the bits of its flags. Both are part of its ABI.
 _DATA, _DIMENSIONS, _SHAPE, _STRIDES, _BASE, _DTYPE, _FLAGS = range(1, 8)
 _CONTIGUOUS, _ALIGNED, _WRITABLE = 0x1, 0x100, 0x400
 _EQUAL = 2  # Py_EQ
-_RAISE, _CONSTANTS, _FIRST_TYPE = range(3)
+_RAISE, _DTYPES, _FIRST_TYPE = range(3)  # the items of `known`
 
 
 class EntryPoint:
-    """Adds the function to ``module``. ``constants`` are the objects that the result is made of."""
+    """Adds the function to ``module``. ``dtypes`` are those of the arrays that it returns."""
 
-    def __init__(self, context: Any, module: Any, compiled: Any, arguments: Group) -> None:
+    def __init__(self, context: Any, module: Any, compiled: Any, arguments: TupleType) -> None:
         pointer, description = cgutils.voidptr_t, compiled.fndesc
         function = ir.Function(module, ir.FunctionType(pointer, [pointer, pointer]), SYMBOL)
         self.context, self.builder = context, ir.IRBuilder(function.append_basic_block())
         self.python = context.get_python_api(self.builder)
         self.known, self.position = function.args[0], _FIRST_TYPE
-        self.constants: list[object] = []
+        self.dtypes: list[Any] = []
         self.refusal = function.append_basic_block("refusal")
         with self.builder.goto_block(self.refusal):
             refused = self.python.get_c_object("_Py_NotImplementedStruct")
@@ -58,15 +58,15 @@ class EntryPoint:
         self.builder.ret(self.python.from_native_return(kind, result, self))
 
     def add_const(self, value: object) -> int:
-        """With `read_const`, what numba asks of an environment as it makes the result."""
-        self.constants.append(value)
-        return len(self.constants) - 1
+        """With `read_const`, what numba asks of an environment as it returns an array."""
+        self.dtypes.append(value)
+        return len(self.dtypes) - 1
 
     def read_const(self, index: int) -> Any:
-        return self.python.tuple_getitem(self.python.tuple_getitem(self.known, _CONSTANTS), index)
+        return self.python.tuple_getitem(self.python.tuple_getitem(self.known, _DTYPES), index)
 
     def _raise(self, status: Any) -> None:
-        """Pass numba's pickle of the exception to the known function that raises it."""
+        """Pass the exception, which numba has written into the code, to `native._raise`."""
         with self.builder.if_then(status.is_user_exc):
             details = self.builder.load(status.excinfoptr)
             data, size = (self.builder.extract_value(details, field) for field in (0, 1))
@@ -97,22 +97,22 @@ class EntryPoint:
         start = cgutils.pointer_add(self.builder, value, skip, layout.as_pointer())
         return self.builder.load(cgutils.gep_inbounds(self.builder, start, 0, field))
 
-    def _items(self, value: Any, group: Group, kinds: Any) -> list[Any]:
+    def _items(self, value: Any, group: TupleType, kinds: Any) -> list[Any]:
         self._require_equal(self.python.tuple_size(value), len(group.items))
         return [
             self._native(self.python.tuple_getitem(value, index), item, kind)
             for index, (item, kind) in enumerate(zip(group.items, kinds, strict=True))
         ]
 
-    def _native(self, value: Any, signature: Signature, kind: Any) -> Any:
+    def _native(self, value: Any, signature: ValueType, kind: Any) -> Any:
         self._require(self.builder.icmp_unsigned("==", self._field(value, 0), self._next_known()))
-        if isinstance(signature, Group):
+        if isinstance(signature, TupleType):
             return self.context.make_tuple(self.builder, kind, self._items(value, signature, kind))
-        if isinstance(signature, Array):
+        if isinstance(signature, ArrayType):
             return self._array(value, signature, kind)
         return self.python.to_native_value(kind, value).value
 
-    def _array(self, value: Any, signature: Array, kind: Any) -> Any:
+    def _array(self, value: Any, signature: ArrayType, kind: Any) -> Any:
         """The caller's reference keeps the array alive, so the kernel gets no count of them."""
         builder, flags = self.builder, self._field(value, _FLAGS)
         self._require_equal(self._field(value, _DIMENSIONS), signature.dimensions)

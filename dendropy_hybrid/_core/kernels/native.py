@@ -12,11 +12,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding as llvm
+from numpy.lib.format import descr_to_dtype
 
-from dendropy_hybrid._core.kernels.store import Entry
+from dendropy_hybrid._core.kernels.cache import Entry
 
 SYMBOL = "dendropy_hybrid_entry"
 _TAKES_TUPLE = 1  # METH_VARARGS
+_C_API = "Py", "_Py"  # how the names of Python's own symbols begin
 
 
 class _MethodDefinition(ctypes.Structure):
@@ -33,32 +35,30 @@ _new_function = ctypes.PYFUNCTYPE(
 )(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
-class Code:
-    """A kernel's machine code for one signature. It stays loaded, since a thread may run it."""
-
-    def __init__(self, entry: Entry) -> None:
-        for symbol in filter(_is_pythons, entry.symbols):
-            address = ctypes.addressof(ctypes.c_char.in_dll(ctypes.pythonapi, symbol))
-            llvm.add_symbol(symbol, address)
-        if needs_numba(entry):
-            _load_runtime()
-        machine = _target().create_target_machine(jit=True)
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-        engine.add_object_file(llvm.ObjectFileRef.from_data(entry.code))
-        engine.finalize_object()
-        address = engine.get_function_address(SYMBOL)
-        engine.detach()
-        self.definition = _MethodDefinition(b"kernel", address, _TAKES_TUPLE, None)
-        self.constants = tuple(entry.constants)
-        _loaded.append(self)
-
-    def bind(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-        """A function for arguments of just these types. For others it gives `NotImplemented`."""
-        known = _raise, self.constants, *_types(arguments)
-        return _new_function(self.definition, known, None)
+def bind(entry: Entry, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """A function for arguments of just these types. For others it gives `NotImplemented`."""
+    if needs_numba(entry):
+        _load_runtime()
+    definition = _load(entry.code, tuple(entry.symbols))
+    known = _raise, tuple(map(descr_to_dtype, entry.dtypes)), *_types(arguments)
+    return _new_function(definition, (*known, definition), None)  # which keeps the definition alive
 
 
-_loaded: list[Code] = []
+@functools.cache
+def _load(code: bytes, symbols: tuple[str, ...]) -> _MethodDefinition:
+    """Link an object file into this process. It stays there, since a thread may be running it."""
+    for name in symbols:
+        if name.startswith(_C_API):
+            llvm.add_symbol(name, ctypes.addressof(ctypes.c_char.in_dll(ctypes.pythonapi, name)))
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    address = engine.get_function_address(SYMBOL)
+    engine.detach()
+    return _MethodDefinition(b"kernel", address, _TAKES_TUPLE, None)
 
 
 @functools.cache
@@ -68,22 +68,10 @@ def host_features() -> frozenset[str]:
     return frozenset()
 
 
-@functools.cache
-def _target() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    return llvm.Target.from_triple(llvm.get_process_triple())
-
-
 def needs_numba(entry: Entry) -> bool:
     """Whether the code calls more than Python and the C library. On Windows that is assumed."""
-    return sys.platform == "win32" or not all(
-        _is_pythons(symbol) or hasattr(ctypes.pythonapi, symbol) for symbol in entry.symbols
-    )
-
-
-def _is_pythons(symbol: str) -> bool:
-    return symbol.startswith(("Py", "_Py"))
+    at_hand = (s.startswith(_C_API) or hasattr(ctypes.pythonapi, s) for s in entry.symbols)
+    return sys.platform == "win32" or not entry.code or not all(at_hand)
 
 
 @functools.cache
@@ -107,5 +95,6 @@ def _types(values: tuple[Any, ...]) -> Iterator[object]:
 
 
 def _raise(pickled: bytes) -> None:
+    """The bytes are a constant in the running machine code, and so as trusted as that is."""
     kind, arguments, _ = pickle.loads(pickled)
     raise kind(*(value for value in arguments or () if isinstance(value, str | int | float)))

@@ -6,7 +6,6 @@ These are read from the loaded objects, which are what numba compiles, and not f
 from __future__ import annotations
 
 import hashlib
-import threading
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -29,24 +28,22 @@ class Source:
     def __reduce__(self) -> tuple[Any, ...]:
         return Source, (self.function, self.allocates, self.inline, self.fast_math)
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """Short enough to begin a file's name."""
         module = self.function.__module__.removeprefix(f"{PACKAGE}.")
-        return f"{module}.{self.function.__name__}"
+        return f"{module}.{self.function.__name__}".replace("-", "_")[-60:]
 
     @cached_property
     def references(self) -> dict[str, Any]:
         """The outer names that the code may use. A field's name may add one, which is harmless."""
         function, outer = self.function, self.function.__globals__
         found = {name: outer[name] for name in _names(function.__code__) if name in outer}
-        for name, cell in zip(
-            function.__code__.co_freevars, function.__closure__ or (), strict=True
-        ):
-            found[name] = cell.cell_contents
-        return found
+        cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+        return found | {name: cell.cell_contents for name, cell in cells}
 
     @cached_property
-    def family(self) -> list[Source]:
+    def reachable(self) -> list[Source]:
         """This function and all that it calls, however indirectly."""
         members: list[Source] = [self]
         for member in members:
@@ -57,30 +54,32 @@ class Source:
 
     @property
     def counts_references(self) -> bool:
-        return self.allocates or any(m.allocates and not m.inline for m in self.family)
+        return self.allocates or any(m.allocates and not m.inline for m in self.reachable)
 
     @cached_property
-    def needs_compiler(self) -> bool:
-        return any(member.always_compiled for member in self.family)
+    def must_compile(self) -> bool:
+        return any(member.always_compiled for member in self.reachable)
 
     @cached_property
     def digest(self) -> str:
         """Changes with any code, constant or record type that the machine code depends on."""
-        return digest(member._own_text for member in self.family)
+        return digest(member._own_text for member in self.reachable)
+
+    def digest_of(self, types: TupleType) -> str:
+        return digest([_text(types, self.function.__code__)])[:12]
 
     @cached_property
     def _own_text(self) -> str:
         function = self.function
         values = function.__code__, function.__defaults__, *self.references.items()
-        options = f"{self.allocates} {self.inline}" + " fast_math" * self.fast_math
+        options = self.allocates, self.inline, self.fast_math
         return f"{self.name} {options} {_text(values, function.__code__)}"
 
 
 class Translator:
-    """Makes, once each, a copy of a function that calls the copies of the others.
+    """Copies a function and all that it calls, once each, so that the copies call each other.
 
-    ``wrap`` finishes a copy, and ``convert`` replaces each other value that it refers to.
-    Functions with the same ``key`` share a copy.
+    ``wrap`` finishes a copy, as by compiling it. ``convert`` replaces any other value that it uses.
     """
 
     def __init__(
@@ -88,39 +87,31 @@ class Translator:
         wrap: Callable[[Source, Any], Any],
         convert: Callable[[Any], Any] = lambda value: value,
         builtins: dict[str, Any] | None = None,
-        key: Callable[[Source], object] = lambda source: source.digest,
+        key: Callable[[Source], object] = lambda source: source.digest,  # equal keys share a copy
     ) -> None:
-        self._wrap, self._convert, self._builtins = wrap, convert, builtins or {}
-        self._key = key
+        self._wrap, self._convert, self._builtins, self._key = wrap, convert, builtins or {}, key
         self._copies: dict[object, Any] = {}
-        self._lock = threading.Lock()
 
     def __call__(self, source: Source) -> Any:
-        with self._lock:
-            if self._key(source) not in self._copies:
-                self._copy(
-                    [member for member in source.family if self._key(member) not in self._copies]
-                )
-            return self._copies[self._key(source)]
+        if self._key(source) not in self._copies:
+            copies = dict(self._copies)  # other threads must not see a half-made copy
+            self._copy(source, copies)
+            self._copies.update(copies)
+        return self._copies[self._key(source)]
 
-    def _copy(self, sources: list[Source]) -> None:
-        """Make all before linking any, since a field with a caller's name looks like a cycle."""
-        copies, functions = dict(self._copies), []
-        for source in sources:
+    def _copy(self, source: Source, copies: dict[object, Any]) -> Any:
+        if (key := self._key(source)) not in copies:
             old = source.function
             outer = {**self._builtins, "__name__": old.__module__}
-            cells = tuple(CellType() for _ in old.__code__.co_freevars)
-            functions.append(FunctionType(old.__code__, outer, None, old.__defaults__, cells))
-            copies[self._key(source)] = self._wrap(source, functions[-1])
-        for source, function in zip(sources, functions, strict=True):
-            outer = function.__globals__
+            cells = {name: CellType() for name in old.__code__.co_freevars}
+            new = FunctionType(old.__code__, outer, None, old.__defaults__, (*cells.values(),))
+            copies[key] = self._wrap(source, new)  # first, as a field may have its caller's name
             for name, value in source.references.items():
                 is_call = isinstance(value, Source)
-                outer[name] = copies[self._key(value)] if is_call else self._convert(value)
-            closure = function.__closure__ or ()
-            for name, cell in zip(function.__code__.co_freevars, closure, strict=True):
+                outer[name] = self._copy(value, copies) if is_call else self._convert(value)
+            for name, cell in cells.items():
                 cell.cell_contents = outer[name]
-        self._copies = copies
+        return copies[key]
 
 
 def digest(parts: Iterable[str]) -> str:
@@ -165,7 +156,7 @@ def _text(value: Any, user: CodeType) -> str:
     return repr(value)
 
 
-class Array(NamedTuple):
+class ArrayType(NamedTuple):
     dtype: np.dtype[Any]
     dimensions: int
     contiguous: bool
@@ -173,42 +164,30 @@ class Array(NamedTuple):
     writable: bool
 
 
-class Group(NamedTuple):
+class TupleType(NamedTuple):
     """A tuple, named or not."""
 
     kind: type
-    items: tuple[Signature, ...]
+    items: tuple[ValueType, ...]
 
 
-Signature = Array | Group | str  # a string names a number's type in numba
+ValueType = ArrayType | TupleType | str  # a string names a number's type in numba
 
 
-def signature(value: Any) -> Signature:
+def type_of(value: Any) -> ValueType:
     """The type for which a kernel is compiled. Numbers are widened, so that there are few."""
     if isinstance(value, np.ndarray):
         flags = value.flags
-        return Array(value.dtype, value.ndim, flags.c_contiguous, flags.aligned, flags.writeable)
+        layout = flags.c_contiguous, flags.aligned, flags.writeable
+        return ArrayType(value.dtype, value.ndim, *layout)
     if isinstance(value, tuple):
-        return Group(type(value), tuple(map(signature, value)))
-    for kinds, name in _SCALARS:
-        if isinstance(value, kinds):
-            return name
+        return TupleType(type(value), tuple(map(type_of, value)))
+    if value is None:
+        return "none"
+    if isinstance(value, bool | np.bool_):
+        return "boolean"
+    if isinstance(value, int | np.integer):
+        return "uint64" if isinstance(value, np.uint64) else "int64"
+    if isinstance(value, float | np.floating):
+        return "float64"
     raise TypeError(f"a kernel takes arrays, numbers and tuples of them, not {type(value)}")
-
-
-_SCALARS: list[tuple[Any, str]] = [
-    (bool | np.bool_, "boolean"),
-    (np.uint64, "uint64"),
-    (int | np.integer, "int64"),
-    (float | np.floating, "float64"),
-    (type(None), "none"),
-]
-
-
-def signature_text(kind: Signature) -> str:
-    if isinstance(kind, Group):
-        items = ",".join(map(signature_text, kind.items))
-        return f"{kind.kind.__name__}{getattr(kind.kind, '_fields', '')}({items})"
-    if isinstance(kind, Array):
-        return f"{kind.dtype.descr}{kind.dtype.isalignedstruct}{kind[1:]}"
-    return kind

@@ -8,11 +8,12 @@ arithmetic on two float32 is done in 64 bits. Whatever else the views cannot do 
 
 from __future__ import annotations
 
+import ctypes
 import functools
+import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator
-from time import thread_time
+from collections.abc import Callable, Iterable, Iterator
 from types import SimpleNamespace
 from typing import Any
 
@@ -20,25 +21,24 @@ import numpy as np
 
 from dendropy_hybrid._core.kernels.source import Source, Translator
 
-_LOOPS_PER_LOOK = 200
-_WORDS = 2**64
+_CHECK_EVERY = 100  # loops, or turns of one long loop
+_ALL_BITS, _SIGN_BIT = 2**64 - 1, 2**63
 
 
 class GaveUp(Exception):
     """The kernel ran out of time, or did something that only works compiled."""
 
 
-def run(source: Source, arguments: tuple[Any, ...]) -> Any:
-    _state.deadline = math.inf
+def run(source: Source, arguments: tuple[Any, ...], time_is_up: Callable[[], bool] = bool) -> Any:
+    _thread.time_is_up = time_is_up
     return _plain(_function(source)(*map(_view, arguments)))
 
 
-def attempt(source: Source, arguments: tuple[Any, ...], seconds: float) -> Any:
+def attempt(source: Source, arguments: tuple[Any, ...], time_is_up: Callable[[], bool]) -> Any:
     """Like `run`, but it may raise `GaveUp`, and the arrays are then as they were."""
     saved = [(array, array.tobytes()) for array in arrays(arguments) if array.flags.writeable]
-    _state.deadline = thread_time() + seconds
     try:
-        return _plain(_function(source)(*map(_view, arguments)))
+        return run(source, arguments, time_is_up)
     except Exception as error:
         for array, data in saved:
             array[...] = np.frombuffer(data, array.dtype).reshape(array.shape)
@@ -53,19 +53,23 @@ def arrays(values: tuple[Any, ...]) -> Iterator[np.ndarray]:
             yield from arrays(value)
 
 
-_state = threading.local()
-_countdown = 0
+_thread = threading.local()
+_loops = itertools.count()
 
 
-def _range(*limits: int) -> range:
-    """Every kernel that can take long starts many loops, so this is where it is stopped."""
-    global _countdown
-    _countdown -= 1
-    if _countdown < 0:
-        _countdown = _LOOPS_PER_LOOK
-        if thread_time() > _state.deadline:
-            raise TimeoutError
-    return range(*limits)
+def _range(*limits: int) -> Iterable[int]:
+    """The kernels' `range`. Any long call has many loops or a long one, so it is stopped here."""
+    steps = range(*limits)
+    if len(steps) > _CHECK_EVERY:
+        parts = (steps[i : i + _CHECK_EVERY] for i in range(0, len(steps), _CHECK_EVERY))
+        return itertools.chain.from_iterable(map(_if_time_is_left, parts))
+    return steps if next(_loops) % _CHECK_EVERY else _if_time_is_left(steps)
+
+
+def _if_time_is_left(steps: range) -> range:
+    if _thread.time_is_up():
+        raise TimeoutError
+    return steps
 
 
 def _outer(value: Any) -> Any:
@@ -81,11 +85,10 @@ _function = Translator(
 
 def _view(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        if value.dtype == np.uint64:
-            return _Words(value)
-        if value.ndim > 1:
-            return _Table(value)
-        return _Records(value) if value.dtype.names else memoryview(value)  # type: ignore[arg-type]
+        if value.dtype.names:
+            return _Records(value)
+        is_plain = value.ndim == 1 and value.dtype != np.uint64
+        return memoryview(value) if is_plain else _Table(value)  # type: ignore[arg-type]
     if isinstance(value, tuple):
         return tuple.__new__(type(value), map(_view, value))
     if isinstance(value, np.uint64):
@@ -103,44 +106,20 @@ def _plain(result: Any) -> Any:
     return np.asarray(result) if isinstance(result, memoryview) else result
 
 
-class _Records(dict[int, Any]):
-    """A row of records. Each is looked up once, and is a view, as in numba."""
-
-    __slots__ = "array", "records", "shape"
-
-    def __init__(self, array: np.ndarray) -> None:
-        self.array, self.shape = array, array.shape
-        self.records = (_c_type(array.dtype) * len(array)).from_buffer(array)
-
-    def __missing__(self, index: Any) -> Any:
-        return self.setdefault(index, self.records[index.__index__()])
-
-    def __setitem__(self, index: int, record: Any) -> None:
-        self.records[index] = record
-
-    def __len__(self) -> int:
-        return len(self.records)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.records)
-
-
 class _Table:
-    """An array of two or more dimensions."""
+    """An array of numbers that has several dimensions, or whose numbers are each a `_Word`."""
 
-    __slots__ = "array", "cells", "shape"
-
-    def __init__(self, array: np.ndarray) -> None:
-        self.array, self.shape = array, array.shape
-        self.cells: Any = None if array.dtype.names else memoryview(array)  # type: ignore[arg-type]
+    def __init__(self, array: Any) -> None:
+        self.array, self.shape, self.cells = array, array.shape, memoryview(array)
+        self.holds_words = array.dtype == np.uint64
 
     def __getitem__(self, index: Any) -> Any:
-        if type(index) is tuple:
+        if type(index) is tuple and not self.holds_words:
             try:
                 return self.cells[index]
-            except (TypeError, NotImplementedError):  # a part of the array, or a record
-                return self[index[0]][index[1:] if len(index) > 2 else index[1]]
-        return _view(self.array[index.__index__()])
+            except (TypeError, NotImplementedError):  # a part of the array
+                pass
+        return _view(self.array[index])
 
     def __setitem__(self, index: Any, value: Any) -> None:
         self.cells[index] = value
@@ -149,11 +128,28 @@ class _Table:
         return self.shape[0]
 
 
-class _Words(_Table):
-    """An array of unsigned 64-bit integers."""
+class _Records(dict[Any, Any]):
+    """An array of records. Each is looked up once, and is a view, as in numba."""
 
-    def __getitem__(self, index: Any) -> Any:
-        return _view(self.array[index])
+    def __init__(self, array: np.ndarray) -> None:
+        self.array, self.shape = array, array.shape
+        self.records = (_c_type(array.dtype) * array.size).from_buffer(array)
+
+    def __missing__(self, index: Any) -> Any:
+        if len(self.shape) == 1:
+            return self.setdefault(index, self.records[index.__index__()])
+        if type(index) is tuple:
+            return self.setdefault(index, self[index[0]][index[1:] if index[2:] else index[1]])
+        return self.setdefault(index, _Records(self.array[index.__index__()]))
+
+    def __setitem__(self, index: Any, record: Any) -> None:
+        ctypes.pointer(self[index])[0] = record
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
 
 
 class _Word(int):
@@ -161,24 +157,25 @@ class _Word(int):
 
     def __int__(self) -> int:
         """As `int` stands in for ``np.int64``."""
-        return self.real - _WORDS * (self.real >= _WORDS // 2)
+        return (self.real ^ _SIGN_BIT) - _SIGN_BIT
 
     def __invert__(self) -> _Word:
-        return _Word(_WORDS - 1 - self.real)
+        return _Word(_ALL_BITS - self.real)
 
     def __neg__(self) -> _Word:
-        return _Word(-self.real % _WORDS)
+        return _Word(-self.real & _ALL_BITS)
 
 
 def _wrapping(name: str) -> Callable[[_Word, Any], Any]:
     operation, shifts = getattr(int, name), name in ("__lshift__", "__rshift__")
 
     def method(word: _Word, other: Any) -> Any:
-        result = operation(word, other)
-        if result is NotImplemented:
+        if type(other) is _Word or shifts:
+            return _Word(operation(word, other) & _ALL_BITS)
+        if (result := operation(word, other)) is NotImplemented:
             return result
-        if shifts or isinstance(other, _Word) or 0 <= result < _WORDS // 2:
-            return _Word(result % _WORDS)
+        if 0 <= result < _SIGN_BIT:
+            return _Word(result)
         raise OverflowError("the result depends on whether an operand is signed")
 
     return method
@@ -191,32 +188,27 @@ for _name in "add", "sub", "mul", "floordiv", "mod", "and", "or", "xor", "lshift
 
 @functools.cache
 def _c_type(dtype: np.dtype[Any]) -> Any:
-    if any(dtype[name].base == np.uint64 for name in dtype.names or ()):
-        raise TypeError("a field of unsigned 64-bit integers would not wrap")
-    return np.ctypeslib.as_ctypes_type(dtype)
+    """A ctypes structure for a record, whose unsigned 64-bit fields give a `_Word`."""
+    plain, words = np.ctypeslib.as_ctypes_type(dtype), {}
+    for name in dtype.names or ():
+        if dtype[name].base == np.uint64:  # `_Word` refuses an array of them
+            field = getattr(plain, name)
+            words[name] = property(lambda row, get=field.__get__: _Word(get(row)), field.__set__)  # type: ignore[misc]
+    return type("Record", (plain,), words)
 
 
 def _cast(kind: Any) -> Callable[[Any], Any]:
     """A function that converts as ``kind`` does, and that also stands for it as a dtype."""
-    dtype = np.dtype(kind)
-    if dtype == np.int64:
+    if (dtype := np.dtype(kind)) == np.int64:
         return int  # much the most common, so it has to be fast
-    if dtype == np.uint64:
+    c_type, is_integer = np.ctypeslib.as_ctypes_type(dtype), dtype.kind in "iu"
 
-        def cast(value: Any) -> Any:
-            return _Word(int(value) % _WORDS)
-    elif dtype.kind in "iu":
-        low, size = int(np.iinfo(dtype).min), 256**dtype.itemsize
+    def cast(value: Any) -> Any:
+        return c_type(int(value) if is_integer else value).value
 
-        def cast(value: Any) -> Any:
-            return (int(value) - low) % size + low
-    else:
-
-        def cast(value: Any) -> Any:
-            return kind(value).item()
-
-    cast.dtype = dtype  # type: ignore[attr-defined]
-    return cast
+    result: Any = (lambda value: _Word(int(value) & _ALL_BITS)) if dtype == np.uint64 else cast
+    result.dtype = dtype
+    return result
 
 
 def _allocator(allocate: Callable[..., Any]) -> Callable[..., Any]:
@@ -233,6 +225,7 @@ _KINDS += ["bool_", "float32", "float64"]
 _CASTS = {getattr(np, name): _cast(getattr(np, name)) for name in _KINDS}
 _NUMPY = SimpleNamespace(
     inf=math.inf,
+    nan=math.nan,
     **{name: _CASTS[getattr(np, name)] for name in _KINDS},
     **{name: _allocator(getattr(np, name)) for name in ("arange", "empty", "full", "zeros")},
 )

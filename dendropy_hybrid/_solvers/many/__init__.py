@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from typing import TYPE_CHECKING
 
 from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Tree, on_common_taxa
 from dendropy_hybrid._core.wiring import Assembly, Part, Wiring
 from dendropy_hybrid._solvers.many.pieces import Piece, cut
@@ -87,7 +88,7 @@ def _search(tangles: list[Tangle], budget: Budget, report: Callable[[], None]) -
             future.result()
         return bool(futures)
 
-    with ThreadPoolExecutor(THREADS) as threads:
+    with thread_pool(THREADS) as threads:
         try:
             run((task for each in tangles for task in each.first_tasks()), searching, lambda: None)
             report()

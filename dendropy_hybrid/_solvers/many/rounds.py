@@ -21,6 +21,7 @@ _HOT, _COLD = (0.2, 0.4), 0.1  # the temperatures of a round, for each walker
 _FIRST_WORK = 1_000  # for each reticulation and tree
 _LONGEST = 300_000_000  # work in one round: some 3 s
 _BRIEF = _LONGEST // 10
+_MANY_RETICULATIONS = 16
 _DETOUR = 0.01  # of a reticulation
 
 
@@ -55,6 +56,11 @@ class Tangle:
         """Work for some hundred moves at each reticulation."""
         return _FIRST_WORK * self.upper * (self.trees + 10)
 
+    @property
+    def _shortest_round(self) -> int:
+        """Few reticulations can be arranged in few ways, so each of them needs fewer moves."""
+        return self._unit * min(self.upper, _MANY_RETICULATIONS) // _MANY_RETICULATIONS
+
     def first_tasks(self) -> list[Task]:
         return [self.prover.glance, *(walker.build for walker in self.walkers)]
 
@@ -69,7 +75,7 @@ class Tangle:
             return []
         if stalled and not self.thorough:
             return [] if self.prover.has_begun else [partial(self.prover.advance, _BRIEF, upper)]
-        work = min(_LONGEST, max(min(self._unit, _BRIEF), self.spent // 2))
+        work = min(_LONGEST, max(min(self._shortest_round, _BRIEF), self.spent // 2))
         self.spent += work
         self._regroup()
         if stalled and upper == lower + 1 and self.prover.is_deciding:
@@ -94,7 +100,7 @@ class Tangle:
         self._regroup()
         for walker in self.walkers:
             walker.charge_detours(_DETOUR)
-        work = min(_LONGEST // 2, 4 * self._unit)
+        work = min(_LONGEST // 2, 4 * self._shortest_round)
         return [partial(walker.cool, work, 0.1, 0.01, 0) for walker in self.walkers]
 
     def _regroup(self) -> None:

@@ -6,8 +6,8 @@ import copy
 import heapq
 import itertools
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
+from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Ints, ints
 from dendropy_hybrid._solvers.packing.limits import LIMITS
 from dendropy_hybrid._solvers.packing.recombine import Recombiner
@@ -47,7 +47,7 @@ def branch_and_bound(
             twin = _Lane(relaxation.twin(copied), Recombiner(copied))
         twin.record.offer(record.component, record.pairs)
         batch = [nodes.take() for _ in range(_BATCH)]
-        with ThreadPoolExecutor(1) as thread:
+        with thread_pool(1) as thread:
             other = thread.submit(twin.expand, batch[1::2])
             children = lane.expand(batch[::2]) + other.result()
         record.offer(twin.record.component, twin.record.pairs)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import combinations, permutations
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many.exact.cover import code_sets
@@ -106,7 +106,7 @@ class Decider:
         for search in self.searches:
             search.tally[["work", "nodes", "news"]] = 0
         if others:
-            with ThreadPoolExecutor(1) as thread:
+            with thread_pool(1) as thread:
                 second = thread.submit(descend, others[0], until)
                 statuses = [descend(first, until), second.result()]
             for one, other in permutations(self.searches):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
+from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._solvers.many.bits import NONE, Word, lowest
 from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members
 from dendropy_hybrid._solvers.many.exact.pairs import weigh_pairs
@@ -21,7 +21,6 @@ _NUMBER = 63  # the bits of an entry's second word that hold the number that fai
 _WAYS = 4  # entries that may hold one state
 
 
-@always_compiled
 @lean_kernel
 def descend(search: Search, until: int) -> int:
     """Search until that much work is done. It can go on from there, if it only paused."""
@@ -108,7 +107,6 @@ def _hash(search: Search, depth: int) -> None:
     frame.key, frame.check = wide(key), wide(check) & ~_NUMBER
 
 
-@always_compiled
 @lean_kernel
 def adopt(failed: Any, news: Any) -> None:
     """Enter what another search of the same trees has found to fail."""

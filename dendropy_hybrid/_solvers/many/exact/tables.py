@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.jit import always_compiled, lean_kernel
+from dendropy_hybrid._core.jit import lean_kernel
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._solvers.many.bits import lowest
 
@@ -81,7 +81,6 @@ class Tables:
         return True
 
 
-@always_compiled
 @lean_kernel
 def _fill(either: Any, h: Any, begin: int, end: int) -> None:
     """Each set from those with one taxon less.

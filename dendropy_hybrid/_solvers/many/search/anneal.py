@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from dendropy_hybrid._core.jit import always_compiled, lean_kernel, subroutine, wide
+from dendropy_hybrid._core.jit import lean_kernel, subroutine, wide
 from dendropy_hybrid._solvers.many.bits import NONE, ONE, first, size
 from dendropy_hybrid._solvers.many.search.lineages import rip, unsplice
 from dendropy_hybrid._solvers.many.search.order import respace
@@ -39,7 +39,6 @@ class Leg(NamedTuple):
     heavy: int  # a move on more load than this is tried less often, in proportion
 
 
-@always_compiled
 @lean_kernel
 def anneal(state: State, leg: Leg) -> None:
     """Place the taxa that have no place yet, one a move, and then try random moves.

@@ -21,6 +21,8 @@ from dendropy_hybrid._core.jit import subroutine, wide
 from dendropy_hybrid._core.tree import Floats, Ints
 
 JOURNAL, BEST = 1, 2  # sections
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_HALF = np.uint64(32)
 
 VERTEX = np.dtype(
     [
@@ -123,8 +125,8 @@ class State(NamedTuple):
 @subroutine
 def below(tally: Any, bound: int) -> int:
     """A random number from 0 to ``bound - 1``, from Knuth's linear congruential generator."""
-    tally.random = tally.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return wide(((tally.random >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
+    tally.random = random = tally.random * _MULTIPLIER + _INCREMENT
+    return wide(random >> _HALF) * bound >> 32  # no overflow, since bound < 2 ** 31
 
 
 @subroutine
