@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     from dendropy_hybrid._api.simulate import simulate as simulate
     from dendropy_hybrid._api.verify import verify as verify
     from dendropy_hybrid._batch.row import Row as Row
-    from dendropy_hybrid._batch.row import Summary as Summary
     from dendropy_hybrid._batch.run import Batch as Batch
     from dendropy_hybrid._batch.run import all_pairs as all_pairs
     from dendropy_hybrid._batch.run import batch as batch
+    from dendropy_hybrid._batch.summary import Summary as Summary
     from dendropy_hybrid._core.interrupt import Interrupted as Interrupted
     from dendropy_hybrid._io import read_trees as read_trees
     from dendropy_hybrid._network import Event as Event
@@ -55,8 +55,9 @@ _MODULES = {
     "_api.pairs": "hybridization_number hybridize optimal_networks rspr_distance",
     "_api.simulate": "simulate",
     "_api.verify": "verify",
-    "_batch.row": "Row Summary",
+    "_batch.row": "Row",
     "_batch.run": "Batch all_pairs batch",
+    "_batch.summary": "Summary",
     "_core.interrupt": "Interrupted",
     "_io": "read_trees",
     "_network": "Event Network NetworkEvent read_network",

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import tee
 from typing import Any, NamedTuple
 
 from dendropy_hybrid._api.rerooting import root_at_best
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._io import BadTree, Pick, RawTree, each_tree, picked, tree_names
+from dendropy_hybrid._io import Pick, RawTree, each_tree, picked, tree_names
 from dendropy_hybrid._prepare import Options, Study, prepare
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import listed
@@ -39,29 +39,17 @@ class StudyInput(NamedTuple):
 def read_study(
     source: Any, pick: Pick, limits: SizeLimits, trace: Pick | None = None
 ) -> StudyInput:
-    """Without ``pick``, too large an input is refused before all of it is read."""
-    entries = each_tree(source) if pick is not None else _within(limits, each_tree(source))
+    """Too large an input is refused before all of it is read."""
+    entries = each_tree(source)
     if trace is not None:
         entries, again = tee(entries)
-    trees, warnings = picked(entries, pick)
-    limits.check(len(trees), max(len(tree.labels) for tree in trees))
+    trees, warnings = picked(entries, pick, partial(limits.check, roughly="at least "))
     if trace is None:
         return StudyInput(trees, warnings, None, limits)
     traced, solved = tree_names(picked(again, trace)[0]), set(tree_names(trees))
     if absent := [name for name in traced if name not in solved]:
         raise HybridError(f"--trace names trees that --pick leaves out: {listed(absent)}")
     return StudyInput(trees, warnings, traced, limits)
-
-
-def _within(
-    limits: SizeLimits, entries: Iterable[RawTree | BadTree]
-) -> Iterator[RawTree | BadTree]:
-    count = taxa = 0
-    for entry in entries:
-        if isinstance(entry, RawTree):
-            count, taxa = count + 1, max(taxa, len(entry.labels))
-            limits.check(count, taxa, "at least ")
-        yield entry
 
 
 def prepared_study(given: StudyInput, preparation: Options, budget: Budget) -> Study:

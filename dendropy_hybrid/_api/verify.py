@@ -14,8 +14,8 @@ from dendropy_hybrid._api.options import PairOptions, Settings, settings_from
 from dendropy_hybrid._api.rerooting import root_at_best
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Ints, ints
-from dendropy_hybrid._io import BadTree, Pick, RawTree, picked, tree_names
-from dendropy_hybrid._io.sources import items_of, trees_of
+from dendropy_hybrid._io import Pick, RawTree, each_tree, picked
+from dendropy_hybrid._io.sources import items_of
 from dendropy_hybrid._io.wrapped import mended
 from dendropy_hybrid._network import Network
 from dendropy_hybrid._network.reading import Reading, reading_of
@@ -35,7 +35,7 @@ from dendropy_hybrid._support.errors import NotProvedError
 
 class Findings(NamedTuple):
     verdicts: list[Verdict]
-    warnings: list[str]
+    study: Study  # the trees that they are about, and the warnings
     rerooted: bool = False  # whether they are about the network as rooted by the outgroup
 
     @property
@@ -66,7 +66,9 @@ def verify(
     settings = settings_from(options, PairOptions)
     reading = reading_of(network, pick_network, "pick_network=")
     given = [tree for tree in (tree1, *trees, tree2) if tree is not None]
-    chosen, about_input = picked(_entries(given), pick)
+    items = [item for argument in given for item in items_of(argument)]
+    places = ["the first tree", "the second tree"] if len(given) == 2 else []
+    chosen, about_input = picked(each_tree(items, places), pick)
     found: list[Findings] = []
 
     def job(budget: Budget) -> bool | None:
@@ -74,21 +76,10 @@ def verify(
         return found[0].displayed
 
     displayed = run(job, settings.time_limit)
-    warn([*reading.warnings, *about_input, *found[0].warnings])
+    warn([*reading.warnings, *about_input, *found[0].study.warnings])
     if displayed is None:
         raise NotProvedError("time ran out before the network was decided; raise time_limit")
     return displayed
-
-
-def _entries(arguments: list[Any]) -> Iterator[RawTree | BadTree]:
-    count = 0
-    for argument in arguments:
-        for item in items_of(argument):
-            of_two = len(arguments) == 2 and count < 2
-            place = f"the {('first', 'second')[count]} tree" if of_two else f"tree {count + 1}"
-            for entry in trees_of(item, place):
-                count += 1
-                yield entry
 
 
 def check_display(
@@ -96,18 +87,15 @@ def check_display(
 ) -> Findings:
     """Whether the network displays each tree as prepared."""
     options, network = settings.preparation, reading.network
-    study = (
-        prepare(trees, options) if len(trees) != 2 else prepare_pair(trees[0], trees[1], options)
-    )
+    is_pair = len(trees) == 2 and options.unrootable != "skip"
+    study = prepare_pair(trees[0], trees[1], options) if is_pair else prepare(trees, options)
     if options.root == "best":
         root_at_best(study, budget)
-    question = Question(study.trees, tree_names(trees), study.labels, _places(reading, study))
+    question = Question(study.trees, study.names, study.labels, _places(reading, study))
     if options.outgroup:
-        findings = _with_outgroup(reading, question, options, study.warnings, budget)
+        findings = _with_outgroup(reading, question, options, study, budget)
     else:
-        findings = Findings(
-            verdicts(network._graph, network._choices, question, budget), study.warnings
-        )
+        findings = Findings(verdicts(network._graph, network._choices, question, budget), study)
     if findings.displayed is not True:
         study.warnings.extend(_doubts(reading, options))
     return findings
@@ -119,7 +107,7 @@ def _places(reading: Reading, study: Study) -> Ints:
     place = dict(zip(taxa, range(len(taxa)), strict=True))
     with suppress(KeyError):  # mostly they are spelled alike
         return np.fromiter(map(place.__getitem__, study.labels), np.int32, len(study.labels))
-    wrapped = frozenset().union(*(tree.wrapped for tree in study.written))
+    wrapped = frozenset().union(*(draft.base.wrapped for draft in study.drafts))
     sides = mended([(taxa, reading.wrapped), (study.labels, wrapped)])
     taxa, labels = list(sides[0]), list(sides[1])
     places = match_labels(taxa, labels)
@@ -130,29 +118,29 @@ def _places(reading: Reading, study: Study) -> Ints:
 
 
 def _with_outgroup(
-    reading: Reading, question: Question, options: Options, warnings: list[str], budget: Budget
+    reading: Reading, question: Question, options: Options, study: Study, budget: Budget
 ) -> Findings:
     """A root at the outgroup loses no tree that has its root there, so only others need both."""
     network = reading.network
     written, choices = network._graph, network._choices
-    findings = Findings(verdicts(written, choices, question, None), warnings)
+    findings = Findings(verdicts(written, choices, question, None), study)
     if findings.displayed:
         return findings
     outgroup = np.array(match_labels(network.taxa, outgroup_among(network.taxa, options)))
     moved = rooted_by(written, outgroup[outgroup >= 0].tolist())
     if moved is None or moved is written:
-        findings = Findings(verdicts(written, choices, question, budget), warnings)
+        findings = Findings(verdicts(written, choices, question, budget), study)
         if moved is None and not findings.displayed:
-            warnings.append(
+            study.warnings.append(
                 f"{reading.where}: no edge above the reticulations parts the outgroup from the "
                 "other taxa, so the network keeps its root"
             )
         return findings
     needs_both = options.keep_first_root or options.root == "best"
     share = budget.share(budget.remaining() / 2) if needs_both else budget
-    findings = Findings(verdicts(moved, choices, question, share), warnings, rerooted=True)
+    findings = Findings(verdicts(moved, choices, question, share), study, rerooted=True)
     if needs_both and not findings.displayed:
-        as_written = Findings(verdicts(written, choices, question, budget), warnings)
+        as_written = Findings(verdicts(written, choices, question, budget), study)
         if as_written.displayed is not False:
             return as_written
     return findings

@@ -9,18 +9,21 @@ from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 from typing import Any, Self, Unpack
 
-from dendropy_hybrid._api.options import SolveOptions, settings_from
+from dendropy_hybrid._api.options import Settings, SolveOptions, settings_from
 from dendropy_hybrid._batch import tasks as _tasks
 from dendropy_hybrid._batch.driver import Pool, in_order
 from dendropy_hybrid._batch.matrix import Matrix
 from dendropy_hybrid._batch.resume import resumed
-from dendropy_hybrid._batch.row import Row, Summary
+from dendropy_hybrid._batch.row import Row
 from dendropy_hybrid._batch.spool import Spool
+from dendropy_hybrid._batch.summary import Summary
 from dendropy_hybrid._batch.table import COLUMNS, PAIR_COLUMNS, Table
 from dendropy_hybrid._batch.tasks import Input, Task
 from dendropy_hybrid._batch.work import Job, solve
 from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import check_alone
+from dendropy_hybrid._prepare.selection import ListCheck
+from dendropy_hybrid._prepare.taxon_list import list_files
 from dendropy_hybrid._support.arguments import whole_number
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.output import PathLike, check_outputs
@@ -48,19 +51,27 @@ def batch(
     >>> [row.reticulations for row in batch("((a,b),c);", ["((a,b),c);", "(a,(b,c));"], jobs=0)]
     [0, 1]
     """
-    settings = settings_from(options)
+    settings = _settings(options)
     tree = _tasks.portable(as_raw(reference, "the reference tree"))
     check_alone(tree, settings.preparation)
-    inputs = [reference, options.get("species_map")]
-    return Batch(Job(settings, tree), Input(genes), jobs, scheduler, inputs)
+    return Batch(Job(settings, tree), Input(genes), jobs, scheduler, [reference, *_files(options)])
 
 
 def all_pairs(
     trees: Any, *, jobs: int | None = None, scheduler: Any = None, **options: Unpack[SolveOptions]
 ) -> Batch:
     """`hybridize` each of ``trees`` with each later one. The arguments are those of `batch`."""
-    job = Job(settings_from(options), None)
-    return Batch(job, Input(trees), jobs, scheduler, [options.get("species_map")])
+    return Batch(Job(_settings(options), None), Input(trees), jobs, scheduler, _files(options))
+
+
+def _settings(options: SolveOptions) -> Settings:
+    settings = settings_from(options)
+    return settings._replace(preparation=settings.preparation.for_batch())
+
+
+def _files(options: SolveOptions) -> list[Any]:
+    lists = [*list_files(options.get("keep_taxa")), *list_files(options.get("drop_taxa"))]
+    return [options.get("species_map"), *lists]
 
 
 class Batch:
@@ -78,15 +89,18 @@ class Batch:
         jobs = None if jobs is None or jobs == -1 else whole_number("jobs", jobs, 0)
         if jobs == 0 and scheduler is not None:
             raise HybridError("--jobs 0 asks for no workers, and --scheduler for a cluster's")
+        check = ListCheck(job.settings.preparation)
+        check.see(job.reference)
+        entries = trees.checked_entries(check)
         self.summary: Summary = Summary()
         self._all_pairs = job.reference is None
         self._input = trees
         self._read = [*inputs, *trees.files]
         self._names: list[str] = []
         self._tasks = (
-            _tasks.every_pair(trees.entries(), job.settings, self._names)
+            _tasks.every_pair(entries, job.settings, self._names)
             if job.reference is None
-            else _tasks.against_reference(job.reference, trees.entries(), job.settings)
+            else _tasks.against_reference(job.reference, entries, job.settings)
         )
         self._job = job
         self._again = Spool()  # the tasks of the errors that a resumed run tries again

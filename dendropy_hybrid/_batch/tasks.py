@@ -7,16 +7,19 @@ import dataclasses
 import hashlib
 import json
 import os
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Any, NamedTuple
 
 from dendropy_hybrid._api.options import Settings
 from dendropy_hybrid._batch.spool import Spool
 from dendropy_hybrid._io import BadTree, RawTree, scan_trees
-from dendropy_hybrid._io.picking import _stem
+from dendropy_hybrid._io.folders import is_folder, tree_files
+from dendropy_hybrid._io.picking import file_title
 from dendropy_hybrid._io.sources import is_file, items_of, trees_of
+from dendropy_hybrid._prepare.selection import ListCheck
 from dendropy_hybrid._support.errors import HybridError
 
 AnyTree = RawTree | BadTree
@@ -48,11 +51,46 @@ class Input:
 
     def __init__(self, trees: Any) -> None:
         self.items = items_of(trees)
+        self.remarks: list[str] = []  # on the folders
+        if isinstance(self.items, list):
+            self.items = [each for item in self.items for each in self._in_place_of(item)]
         known = self.items if isinstance(self.items, list) else ()
         self.files = [item for item in known if is_file(item)]
         for path in self.files:
-            if path != "-" and (not os.path.exists(path) or os.path.isdir(path)):
+            if path != "-" and not os.path.exists(path):
                 next(scan_trees(path))  # raises, in the reader's own words
+
+    def _in_place_of(self, item: Any) -> list[Any]:
+        if not (is_file(item) and is_folder(item)):
+            return [item]
+        folder = tree_files(item)
+        self.remarks += folder.remarks
+        return list(folder.files)
+
+    @property
+    def can_reread(self) -> bool:
+        if not isinstance(self.items, list) or "-" in self.files:
+            return False
+        is_open = (hasattr(x, "read") and not hasattr(x, "taxon_namespace") for x in self.items)
+        return all(map(os.path.isfile, self.files)) and not any(is_open)
+
+    def checked_entries(self, check: ListCheck) -> Iterator[Entry]:
+        """`entries`. The taxon lists are checked now if the input can be read twice, else last."""
+        if check.sought and self.can_reread:
+            for entry in takewhile(lambda _: check.sought, self.entries()):
+                check.see(entry.tree)
+            check.finish()
+            return self.entries()
+        return self._checking(check)
+
+    def _checking(self, check: ListCheck) -> Iterator[Entry]:
+        for entry in self.entries():
+            check.see(entry.tree)
+            yield entry
+        try:
+            check.finish()
+        except HybridError as error:  # the rows stand
+            warnings.warn(str(error), stacklevel=2)
 
     def entries(self) -> Iterator[Entry]:
         """Each tree in turn, under its name, its file's if it is alone there, or its position."""
@@ -82,15 +120,14 @@ class Input:
 
     def count(self) -> int | None:
         """The number of trees, where they can be read twice to count them."""
-        if self.files != self.items or not all(map(os.path.isfile, self.files)):
-            return None
-        return None if "-" in self.files else sum(1 for _ in self.entries())
+        is_all_files = self.files == self.items and self.can_reread
+        return sum(1 for _ in self.entries()) if is_all_files else None
 
 
 def _titles(files: list[Any]) -> dict[str, str]:
     """What to call each of several files: its stem or, if another has the same, its path."""
     paths = [os.fspath(path) for path in files if path != "-"] if len(files) > 1 else []
-    stems = {path: _stem(path) for path in paths}
+    stems = {path: file_title(path) for path in paths}
     count = Counter(stems.values())
     return {path: stem if count[stem] == 1 else path for path, stem in stems.items()}
 

@@ -15,7 +15,7 @@ from dendropy_hybrid._batch.tasks import Task
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._io import RawTree, as_raw
-from dendropy_hybrid._prepare import NoSharedTaxa
+from dendropy_hybrid._prepare import NoSharedTaxa, NothingToCompare
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted
 
@@ -74,10 +74,11 @@ def solve(job: Job, task: Task) -> Row:
         budget = Budget(job.settings.time_limit)
         result = pair_pipeline.find_network(*job.trees(task), job.settings, budget)
         enewick, events = result.enewick, moves_of_result(result, job.settings)
-    except NoSharedTaxa as error:
-        return dataclasses.replace(failure(task, str(error)), status="skipped", shared_taxa=0)
+    except NothingToCompare as error:
+        shared = 0 if isinstance(error, NoSharedTaxa) else None
+        return dataclasses.replace(failure(task, str(error)), status="skipped", shared_taxa=shared)
     except HybridError as error:
-        return failure(task, str(error))
+        return failure(task, str(error).replace(":\n  ", ": ").replace("\n  ", " | "))
     except MemoryError:
         return failure(task, OUT_OF_MEMORY)
     except Exception as error:  # a bug costs one row too

@@ -62,7 +62,7 @@ def batch(
         raise click.UsageError("--all-pairs has no reference tree to pick.")
     if not all_pairs and len(files) < 2:
         raise click.UsageError("Give REFERENCE and at least one file of GENES, or --all-pairs.")
-    check_outputs([None if output == "-" else output, matrix], files)
+    check_outputs([None if output == "-" else output, matrix], options.input_files(files, keywords))
     for name in (output, matrix or ""):
         if name.lower().endswith(_OTHER_FORMATS):
             warn(f"{name} is written as plain tab-separated text, whatever its extension")
@@ -79,6 +79,7 @@ def batch(
         wanted = None if reference_tree is None else [reference_tree]
         [reference] = pick_trees(files[:1], 1, wanted, "--reference-tree I")
         rows = run.batch(reference, paths[1:], **keywords)
+    warn(*rows._input.remarks)
     try:
         with _watched(rows, table_on_screen=output == "-" and sys.stdout.isatty()) as progress:
             summary = rows.write(output, resume=resume, matrix=matrix, progress=progress)

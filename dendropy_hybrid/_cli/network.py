@@ -8,6 +8,7 @@ import click
 
 from dendropy_hybrid._cli import options
 from dendropy_hybrid._cli.network_files import checked_file, network_files
+from dendropy_hybrid._cli.preparation import show_warnings
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
@@ -52,7 +53,7 @@ def network(
         raise click.UsageError("--trace is for a drawing: add --plot FILE.")
     options.check_standard_input(files)
     bare = output == "-"
-    check_outputs([None if bare else output, plot, events], [*files, keywords["species_map"]])
+    check_outputs([None if bare else output, plot, events], options.input_files(files, keywords))
     output = checked_file(output, style, as_json, [plot])
     settings = many_options.network_settings(keywords)
     given = many_pipeline.read_trees(list(map(options.path, files)), settings)
@@ -62,7 +63,7 @@ def network(
     doubt = report.why_unproved(result, budget, settings.thorough)
     shown = result._shown
     try:
-        warn(*result.warnings)
+        show_warnings(result.warnings)
         if as_json:
             show_json(result.as_dict())
         elif bare:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from itertools import islice
 
 from dendropy_hybrid._api.many_results import NetworkResult
 from dendropy_hybrid._cli.event_table import Cell, write_event_table
+from dendropy_hybrid._cli.preparation import preparation_lines
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network import Network, NetworkEvent, iter_support_events
 from dendropy_hybrid._support.words import plain_count, some_names
@@ -18,7 +18,6 @@ _COLUMNS = (
 )
 _EVENTS_SHOWN = 30
 _TREES_SHOWN = 12
-_STEPS_SHOWN = 12
 _LAST_SHARE = 0.1  # a search that the limit cuts short leaves less of its time than this
 
 
@@ -40,7 +39,10 @@ def report(result: NetworkResult, shown: Network, doubt: str) -> str:
     heading = [f"Reticulations: {result._claim()}", *([doubt] if doubt else [])]
     taxa = f"{result.taxa} {'taxon' if result.taxa == 1 else 'taxa'}"
     names = some_names(result.trees, len(result.trees), _TREES_SHOWN)
-    trees = [f"{plain_count(len(result.trees), 'tree')} on {taxa}: {names}", *_steps(result)]
+    trees = [
+        f"{plain_count(len(result.trees), 'tree')} on {taxa}: {names}",
+        *preparation_lines(result.trees, result.preparation),
+    ]
     if shown._left_out:
         title = f"{shown._left_out} {INCOMPLETE}\nSimplified network"
     else:
@@ -48,21 +50,6 @@ def report(result: NetworkResult, shown: Network, doubt: str) -> str:
     size = plain_count(shown.reticulations, "reticulation")
     network = [f"{title}, with {size}, in extended Newick:", shown.enewick]
     return "\n\n".join(map("\n".join, (heading, trees, _events(result, shown), network)))
-
-
-def _steps(result: NetworkResult) -> list[str]:
-    """What was done to every tree is said once."""
-    times = Counter(step for steps in result.preparation for step in set(steps))
-    everyone = len(result.trees)
-    lines = [f"  each: {step}" for step in result.preparation[0] if times[step] == everyone]
-    own = [
-        f"  {name}: {'; '.join(rest)}"
-        for name, steps in zip(result.trees, result.preparation, strict=True)
-        if (rest := [step for step in steps if times[step] < everyone])
-    ]
-    if len(own) > _STEPS_SHOWN:
-        own[_STEPS_SHOWN:] = [f"  and {len(own) - _STEPS_SHOWN} more; --json lists all"]
-    return lines + own
 
 
 def _events(result: NetworkResult, shown: Network) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
@@ -22,9 +22,6 @@ def together(*decorators: Decorator) -> Decorator:
 
 def _joined(_context: click.Context, _option: click.Parameter, given: Sequence[str]) -> str | None:
     return ",".join(given) if given else None
-
-
-_taxon_lists = _joined
 
 
 trees = click.option(
@@ -112,14 +109,14 @@ limit_and_preparation = together(
     click.option(
         "--keep-taxa",
         multiple=True,
-        callback=_taxon_lists,
+        callback=_joined,
         metavar="LIST",
         help="Only these taxa: names separated by commas, or a file with one to a line.",
     ),
     click.option(
         "--drop-taxa",
         multiple=True,
-        callback=_taxon_lists,
+        callback=_joined,
         metavar="LIST",
         help="Leave out these taxa, given in the same way.",
     ),
@@ -154,6 +151,21 @@ class FileName(os.PathLike[str]):
 def path(text: str) -> FileName | str:
     """For a function that also takes the text of a tree. "-" stays standard input."""
     return text if text == "-" else FileName(text)
+
+
+def input_files(files: Sequence[str | None], keywords: Mapping[str, Any]) -> Iterator[object]:
+    """All that a command with the tree options reads, which no output may replace."""
+    yield keywords["species_map"]
+    for file in files:
+        if file is not None and os.path.isdir(file):
+            from dendropy_hybrid._io.folders import tree_files
+
+            yield from tree_files(file).files
+        yield file
+    for taxa in filter(None, (keywords["keep_taxa"], keywords["drop_taxa"])):
+        from dendropy_hybrid._prepare.taxon_list import list_files
+
+        yield from list_files(taxa)
 
 
 def check_standard_input(files: Sequence[str | None]) -> None:

@@ -50,7 +50,7 @@ def solve(
 
     bare = output == "-"
     written = [None if bare else output, plot, tanglegram, events]
-    check_outputs(written, [file, file2, keywords["species_map"]])
+    check_outputs(written, options.input_files([file, file2], keywords))
     output = checked_file(output, style, as_json, [plot, tanglegram])
     settings = settings_from(keywords)
     first, second = two_trees(file, file2, trees)

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from dendropy_hybrid._cli import options
+from dendropy_hybrid._cli.preparation import preparation_lines, show_warnings
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, warn
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import plain_count
 
 if TYPE_CHECKING:
     from dendropy_hybrid._api.verify import Findings
-    from dendropy_hybrid._io import RawTree
 
-_LISTED = 30  # trees; of more, those that are displayed are only counted
+_LISTED = 30  # trees; of more, those that are displayed are only counted, as are later ones
 
 
 @click.command(short_help="Does a network display these trees?")
@@ -58,11 +59,11 @@ def verify(
     chosen = pick_trees(files, 2, trees, "--trees I J") if trees else many_trees(files, pick)
     with search("h", settings.time_limit) as budget:
         findings = check_display(reading, chosen, settings, budget)
-    warn(*findings.warnings)
+    show_warnings(findings.study.warnings)
     if as_json:
-        show_json(_as_dict(reading.network.reticulations, chosen, findings))
+        show_json(_as_dict(reading.network.reticulations, findings))
     else:
-        show(_report(reading.network.reticulations, chosen, findings))
+        show(_report(reading.network.reticulations, findings))
     if budget.interrupted:
         return Exit.INTERRUPTED
     if findings.displayed is None:
@@ -73,7 +74,8 @@ def verify(
     return Exit.OK if findings.displayed else Exit.NO
 
 
-def _report(reticulations: int, trees: list[RawTree], findings: Findings) -> str:
+def _report(reticulations: int, findings: Findings) -> str:
+    study, trees = findings.study, findings.verdicts
     subject = f"the network, with {plain_count(reticulations, 'reticulation')},"
     them = {1: "the tree", 2: "both trees"}.get(len(trees), f"all {len(trees)} trees")
     lines = [
@@ -83,27 +85,37 @@ def _report(reticulations: int, trees: list[RawTree], findings: Findings) -> str
             None: f"Undecided: {subject} may or may not display {them}.",
         }[findings.displayed]
     ]
-    for tree, verdict in zip(trees, findings.verdicts, strict=True):
-        word = {True: "displayed", False: "not displayed", None: "undecided"}[verdict.displayed]
-        if len(trees) <= _LISTED or not verdict.displayed:
-            lines.append(f"  {tree.where}: {word}{verdict.reason and ': '}{verdict.reason}")
-    if 1 < len(lines) <= len(trees):
-        lines.append(f"  {plain_count(len(trees) + 1 - len(lines), 'other tree')}: displayed")
+    words = {True: "displayed", False: "not displayed", None: "undecided"}
+    shown = [i for i, x in enumerate(trees) if len(trees) <= _LISTED or not x.displayed]
+    for index in shown[:_LISTED]:
+        word, reason = words[trees[index].displayed], trees[index].reason
+        lines.append(f"  {study.where(index)}: {word}{reason and ': '}{reason}")
+    rest = Counter(trees[index].displayed for index in shown[_LISTED:])
+    lines += [f"  {plain_count(n, 'more tree')}: {words[answer]}" for answer, n in rest.items()]
+    if 0 < len(shown) < len(trees):
+        lines.append(f"  {plain_count(len(trees) - len(shown), 'other tree')}: displayed")
+    if len(trees) > 2 and any(study.steps):
+        lines += ["Before the check:", *preparation_lines(study.names, study.steps)]
     if findings.rerooted:
         lines.append("The network was rooted by the outgroup, as the trees were.")
     return "\n".join(lines)
 
 
-def _as_dict(reticulations: int, trees: list[RawTree], findings: Findings) -> dict[str, Any]:
+def _as_dict(reticulations: int, findings: Findings) -> dict[str, Any]:
     from dendropy_hybrid._api.pair_results import JSON_VERSION
-    from dendropy_hybrid._io import tree_names
 
+    study = findings.study
     each = [{"displayed": x.displayed, "reason": x.reason} for x in findings.verdicts]
-    if len(trees) != 2:
-        each = [{"name": name} | x for name, x in zip(tree_names(trees), each, strict=True)]
+    if len(each) != 2:
+        each = [{"name": name} | x for name, x in zip(study.names, each, strict=True)]
+    extras = {
+        "rerooted": findings.rerooted,
+        "preparation": any(study.steps) and study.steps,
+        "warnings": study.warnings,
+    }
     return {
         "format_version": JSON_VERSION,
         "displayed": findings.displayed,
         "reticulations": reticulations,
         "trees": each,
-    } | ({"rerooted": True} if findings.rerooted else {})
+    } | {key: value for key, value in extras.items() if value}

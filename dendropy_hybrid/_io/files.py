@@ -5,26 +5,20 @@ from __future__ import annotations
 import os
 import re
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dendropy_hybrid._io.cursor import Cursor
 from dendropy_hybrid._io.hybrids import with_bpp_tags
 from dendropy_hybrid._io.json_trees import JSON_START, json_trees
 from dendropy_hybrid._io.nexus import nexus_trees
-from dendropy_hybrid._io.notes import Note, warnings_of
-from dendropy_hybrid._io.objects import Roster, from_biopython, from_dendropy, to_dendropy
-from dendropy_hybrid._io.raw import BadTree, RawTree, left_out
+from dendropy_hybrid._io.objects import from_biopython, from_dendropy
+from dendropy_hybrid._io.raw import BadTree, RawTree
 from dendropy_hybrid._io.statements import NEXUS_START, newick_trees
 from dendropy_hybrid._io.text import Source, encoding_warnings, read_text, source_name
 from dendropy_hybrid._io.tnt import TNT_COMMAND, tnt_trees
-from dendropy_hybrid._io.wrapped import unwrapped
 from dendropy_hybrid._support.errors import HybridError
-
-if TYPE_CHECKING:
-    import dendropy
 
 _HEAD = 8192  # the characters by which a format is told
 _XML = re.compile(r"<(?:\?xml|!--|!DOCTYPE|[\w:]+[\s>/])")
@@ -36,35 +30,12 @@ _OTHER_FORMATS = (
 )
 
 
-def read_trees(path: Source) -> dendropy.TreeList:
-    """Read all trees of a Newick, NEXUS, NeXML, PhyloXML, TNT or Auspice file, compressed or not.
+class NoTree(HybridError):
+    """A file can be read, but holds no tree."""
 
-    ``path`` may also be an open file. The format and encoding are told from the content. Names
-    are kept as they are first spelled, underscores included, and support values become node
-    labels. Networks stored beside the trees, and lines such as ``NA``, are left out with a warning.
 
-    Raises `HybridError` with the place and the cause if a tree cannot be read.
-    """
-    import dendropy
-
-    sound, others = [], []
-    for entry in scan_trees(path):
-        if isinstance(entry, RawTree):
-            sound.append(entry)
-        elif entry.is_network or entry.is_gap:
-            others.append(entry)
-        else:
-            raise HybridError(entry.message)
-    if not sound:
-        raise HybridError(others[0].message)
-    trees = dendropy.TreeList()
-    roster = Roster(trees.taxon_namespace)
-    for tree in unwrapped(sound):
-        trees.append(to_dendropy(tree, trees.taxon_namespace, roster.taxa(tree.labels)))
-    notes = [Note(x.where, text) for x in sound for text in (*x.warnings, x.root_doubt) if text]
-    for warning in warnings_of(notes) + left_out(others):
-        warnings.warn(warning, stacklevel=2)
-    return trees
+class EmptyFile(NoTree):
+    """It holds nothing at all."""
 
 
 def scan_trees(path: Source) -> Iterator[RawTree | BadTree]:
@@ -174,7 +145,7 @@ def _scan(
             entry = entry._replace(message=f"{entry.where}: {entry.message}")
         yield entry
     if not count:
-        raise HybridError(_no_tree(source, start))
+        raise _no_tree(source, start)
 
 
 def _is_tnt(start: str) -> bool:
@@ -182,13 +153,15 @@ def _is_tnt(start: str) -> bool:
     return bool(command and not _BEFORE_TNT.search(start, 0, command.end()))
 
 
-def _no_tree(source: str, start: str) -> str:
-    if not start.strip():
-        return f"{source} is empty: it holds no tree"
+def _no_tree(source: str, start: str) -> NoTree:
+    if not start.strip("; \t\n\0\x1a"):
+        return EmptyFile(f"{source} is empty: it holds no tree")
     if NEXUS_START.match(start):
-        return f"{source}: no tree found: this NEXUS file has no TREES block with a tree in it"
+        return NoTree(
+            f"{source}: no tree found: this NEXUS file has no TREES block with a tree in it"
+        )
     line = start.partition("\n")[0][:40]
-    return (
+    return NoTree(
         f"{source}: no tree found from line 1 on, which begins {line!r}; "
         "expected Newick, NEXUS, NeXML, PhyloXML, TNT or Auspice JSON"
     )

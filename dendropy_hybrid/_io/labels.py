@@ -34,7 +34,8 @@ def label_key(label: str) -> str:
     """What the spellings of one name share: ``a_b`` is ``a b``, and é is é however composed."""
     if not label.isascii():
         label = unicodedata.normalize("NFC", label.translate(_INVISIBLE)).replace("\u2019", "'")
-    return "_".join(label.split())
+    key = "_".join(label.split())
+    return "_" + key if label.startswith(" R ") else key  # MAFFT's _R_, as DendroPy reads it
 
 
 def label_keys(labels: list[str]) -> list[str]:

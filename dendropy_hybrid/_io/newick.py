@@ -56,6 +56,7 @@ _QUOTES_OR_COMMENT = re.compile(r"""\[[^\]]*+\]?|'[^']*+'?|"[^"]*+"?|\n[ \t]*+#.
 _NO_MARKS = bytes(set(range(128)) - set(b"(),"))
 _LONG = 1 << 20  # characters
 _AHEAD = 24_000  # characters; more would not be quicker, and too much to run uncompiled
+_TREES_AHEAD = 24
 _MOST_SHARED = 100_000  # labels that are remembered, so that a file's trees share their strings
 
 
@@ -95,6 +96,8 @@ def _parse_ahead(cursor: Cursor) -> None:
         if text.find("\n", begin, end) < 0:
             spans.append((begin, end))
         cursor.parsed_to = end
+        if len(spans) == _TREES_AHEAD:
+            break
     if len(spans) > 1:
         if len(cursor.labels) > _MOST_SHARED:
             cursor.labels.clear()

@@ -10,9 +10,8 @@ from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
 _PARTICULARS = re.compile(r"""(?<!\w)(?:'[^']*'|"[^"]*")|\([^)]*\)|[0-9][0-9.,e+-]*|: .*""")
-_IN_FULL = 3  # faults of one kind
 _KINDS = 8  # of fault in one error
-_NAMED = 20  # faulty trees of one kind, beyond those
+_NAMED = 20  # faulty trees of one kind
 
 
 class Note(NamedTuple):
@@ -44,15 +43,18 @@ def warnings_of(notes: Iterable[Note]) -> list[str]:
     return warnings
 
 
-def one_error(faults: Sequence[Note], total: int) -> HybridError:
-    """The error for these faults, each of another of the ``total`` trees."""
+def one_error(faults: Sequence[Note], total: int, in_full: int = 3) -> HybridError:
+    """The error for these faults, each of another of the ``total`` trees.
+
+    Of each kind, ``in_full`` are spelled out, and the other trees named.
+    """
     if len(faults) == 1:
         return HybridError(str(faults[0]))
     groups = list(_by_kind(faults)[1].values())
-    lines = []
+    lines: list[str] = []
     for group in groups[:_KINDS]:
-        lines += map(str, group[:_IN_FULL])
-        if rest := group[_IN_FULL:]:
+        lines += map(str, group[:in_full])
+        if rest := group[in_full:]:
             more = counted(len(rest), "more tree", "more trees")
             lines.append(f"likewise {more}: {named(rest, _NAMED)}")
     if rest := [fault for group in groups[_KINDS:] for fault in group]:

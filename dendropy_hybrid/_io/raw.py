@@ -16,15 +16,6 @@ from dendropy_hybrid._support.words import listed
 INNER_TAXA = "taxa on inner vertices, as sampled ancestors are, were left out"
 
 
-def left_out(entries: Sequence[BadTree]) -> list[str]:
-    """The warnings for networks and gaps that stood among the trees."""
-    kinds = {
-        "networks": [entry for entry in entries if entry.is_network],
-        "missing trees": [entry for entry in entries if entry.is_gap],
-    }
-    return [f"{kind} left out: {len(x)}. {x[0].message}" for kind, x in kinds.items() if x]
-
-
 def inner_taxa_warning(names: Sequence[str]) -> str:
     return f"{INNER_TAXA}: {listed(names)}. Make each a leaf, on an edge of no length"
 
@@ -62,17 +53,16 @@ class RawTree:
     result: dict[str, Any] | None = None  # the JSON of ours that it came from
     taxa: list[Any] | None = None  # of the leaves, where the tree came from DendroPy
     namespace: Any = None
+    remarks: tuple[str, ...] = ()  # warnings about its folder, which hold even if it is not picked
     inheritance: Floats | None = None  # the third field of Rich Newick, as read
 
     @property
     def where(self) -> str:
         return _where(self.source, self.number, self.name)
 
-    def listed(self, name: str) -> RawTree:
-        """A shallow copy with this `listed_as`, several times quicker than `replace` makes it."""
-        tree = RawTree(*_FIELDS(self))
-        tree.listed_as = name
-        return tree
+    def copy(self) -> RawTree:
+        """A shallow one, several times quicker than `replace` makes it."""
+        return RawTree(*_FIELDS(self))
 
 
 _FIELDS = attrgetter(*(column.name for column in fields(RawTree)))
@@ -87,6 +77,8 @@ class BadTree(NamedTuple):
     message: str
     is_network: bool = False
     is_gap: bool = False  # a line such as NA, which says that there is no tree
+    is_whole_file: bool = False  # then the positions of later trees are unknown
+    remarks: tuple[str, ...] = ()  # as for a `RawTree`
 
     @property
     def where(self) -> str:

@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import IO, Any
@@ -65,7 +65,7 @@ def source_name(source: Source) -> str:
     return name if isinstance(name, str) else _OPEN_FILE
 
 
-def read_text(source: Source) -> Iterator[str]:
+def read_text(source: Source) -> Generator[str, None, None]:
     """The text of a file in pieces, each line ending in a line feed. "-" is standard input."""
     name = source_name(source)
     newlines = io.IncrementalNewlineDecoder(None, translate=True)

@@ -25,7 +25,7 @@ class Joined(NamedTuple):
         """A value for each tree, repeated at each of its vertices."""
         return np.repeat(values, np.diff(self.bounds))
 
-    def count(self, leaves: Flags) -> tuple[Ints, Ints]:
+    def either_side(self, leaves: Flags) -> tuple[Ints, Ints]:
         """How many of the flagged leaves are beneath each vertex, and elsewhere in its tree."""
         before = np.zeros(len(leaves) + 1, np.int32)
         np.cumsum(leaves, out=before[1:])

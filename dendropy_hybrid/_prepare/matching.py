@@ -10,11 +10,11 @@ import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
 from dendropy_hybrid._io.labels import label_keys
-from dendropy_hybrid._prepare.spellings import may_merge, merged_keys, spelling_warnings
+from dendropy_hybrid._prepare.spellings import forward, may_merge, merged_keys, spelling_warnings
 
 
 class Matched(NamedTuple):
-    """The taxa are numbered as they turn up, and spelled as they first are."""
+    """The taxa are numbered as they turn up, and spelled as they first are without MAFFT's mark."""
 
     labels: list[str]
     numbers: list[Ints]  # the taxon of each tree's leaves
@@ -52,7 +52,8 @@ def _numbered(
     if keys is not spellings:
         first: dict[str, str] = {}
         for key, spelling in zip(keys, spellings, strict=True):
-            first.setdefault(key, spelling)
+            if first.setdefault(key, spelling) != forward(first[key]):
+                first[key] = spelling if spelling == forward(spelling) else first[key]
         labels, place = list(first.values()), dict(zip(first, range(len(first)), strict=True))
         number = dict(zip(spellings, map(place.__getitem__, keys), strict=True))
     sizes = list(map(len, trees))

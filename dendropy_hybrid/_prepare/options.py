@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
-from dendropy_hybrid._io.text import read_text
 from dendropy_hybrid._prepare.pattern import checked_pattern
 from dendropy_hybrid._prepare.species_table import SpeciesTable, checked_table, read_tables
+from dendropy_hybrid._prepare.taxon_list import name_of, names_of, taxon_list
 from dendropy_hybrid._support.errors import HybridError
 
 ROOTS = ("as-written", "midpoint", "best")
@@ -39,7 +40,7 @@ class Options:
     unrootable: str | None = None  # by default "best" for three or more trees, and else "error"
     keep_taxa: Any = None  # as ``outgroup``, or a file; kept as a tuple of names
     drop_taxa: Any = None
-    in_batch: bool = field(init=False, default=False, repr=False)  # other trees may have those
+    in_batch: bool = field(init=False, default=False, repr=False)
     species: SpeciesTable | None = field(init=False, default=None, repr=False)
     pattern: re.Pattern[str] | None = field(init=False, default=None, repr=False)
 
@@ -55,7 +56,7 @@ class Options:
             )
         for name in ("keep_taxa", "drop_taxa"):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _taxon_list(value, f"--{name.replace('_', '-')}"))
+                object.__setattr__(self, name, taxon_list(value, f"--{name.replace('_', '-')}"))
         for name in ("min_support", "min_length"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _threshold(name, value))
@@ -63,7 +64,9 @@ class Options:
             object.__setattr__(self, "support_field", _field(self.support_field))
         object.__setattr__(self, "keep_first_root", bool(self.keep_first_root))
         if self.outgroup is not None:
-            object.__setattr__(self, "outgroup", _names(self.outgroup, "--outgroup"))
+            object.__setattr__(
+                self, "outgroup", tuple(dict.fromkeys(names_of(self.outgroup, "--outgroup")))
+            )
             if self.root == "midpoint":
                 raise HybridError("--outgroup and --root midpoint both place the root; give one")
         if self.species_map is not None and self.species_pattern is not None:
@@ -73,12 +76,18 @@ class Options:
         if self.species_pattern is not None:
             object.__setattr__(self, "pattern", checked_pattern(self.species_pattern))
 
+    def for_batch(self) -> Options:
+        """For pairs out of many trees, where a listed taxon need not be in each pair."""
+        options = copy.copy(self)
+        object.__setattr__(options, "in_batch", True)
+        return options
+
     def describe(self) -> dict[str, Any]:
         """All that bears on a result, as JSON holds it. The species map goes by its content."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
         values["outgroup"] = self.outgroup and list(self.outgroup)
         for name in ("keep_taxa", "drop_taxa"):
-            values[name] = values[name] and sorted(values[name])
+            values[name] = values[name] and sorted(set(values[name]))
         values["common_taxa"] = bool(self.common_taxa)
         values["species_pattern"] = self.pattern and self.pattern.pattern
         if self.species is not None:
@@ -91,37 +100,6 @@ def _threshold(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise HybridError(f"--{name.replace('_', '-')} must be a number from 0 up, not {value!r}")
     return float(value)
-
-
-def _name(taxon: Any) -> str:
-    """Of a `dendropy.Taxon`, a string or a number. None and NaN, a table's gaps, have none."""
-    label = getattr(taxon, "label", taxon)
-    return "" if label is None or label != label else str(label).strip()
-
-
-def _names(taxa: Any, option: str) -> tuple[str, ...]:
-    """A node of DendroPy or a clade of Bio.Phylo stands for the leaves beneath it."""
-    names: list[str] = []
-    stack: list[Any] = [taxa.split(",") if isinstance(taxa, str) else taxa]
-    while stack:
-        item = stack.pop()
-        if hasattr(item, "leaf_iter"):
-            names += [_name(leaf.taxon or leaf) for leaf in item.leaf_iter()]
-        elif hasattr(item, "clades") and not item.clades:
-            names.append(_name(item.name))
-        elif isinstance(item, Iterable) and not isinstance(item, str):
-            stack += reversed(list(item))
-        else:
-            names.append(_name(item))
-    if unique := tuple(dict.fromkeys(filter(None, names))):
-        return unique
-    raise HybridError(f"{option} names no taxon")
-
-
-def _taxon_list(taxa: Any, option: str) -> tuple[str, ...]:
-    if isinstance(taxa, os.PathLike) or (isinstance(taxa, str) and os.path.isfile(taxa)):
-        taxa = [line.strip() for line in "".join(read_text(taxa)).split("\n")]
-    return _names(taxa, option)
 
 
 def _table(species_map: object) -> SpeciesTable:
@@ -137,7 +115,7 @@ def _table(species_map: object) -> SpeciesTable:
                 f"species_map must give each gene one species, but it gives {gene!r} a "
                 f"{type(name).__name__}; if that is a species with its genes, invert the mapping"
             )
-    rows = [(f"entry {gene!r}", _name(gene), _name(name)) for gene, name in species_map.items()]
+    rows = [(f"entry {gene!r}", name_of(gene), name_of(name)) for gene, name in species_map.items()]
     return SpeciesTable([checked_table(rows, "species_map")])
 
 

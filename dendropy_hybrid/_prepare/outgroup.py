@@ -16,7 +16,7 @@ from dendropy_hybrid._prepare.matching import Matched
 from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.species import species_of
 from dendropy_hybrid._prepare.spellings import match_labels
-from dendropy_hybrid._prepare.taxa import NoSharedTaxa, nearest
+from dendropy_hybrid._prepare.taxa import NothingToCompare, nearest
 from dendropy_hybrid._prepare.votes import roots_by_votes
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
@@ -89,7 +89,7 @@ def root_by_outgroup(
     if policy == "skip":
         _warn(drafts, unrootable, "left out", "--unrootable best keeps such trees")
         if len(drafts) == 2:
-            raise NoSharedTaxa(f"nothing to compare: {drafts[0].notes[-1]}")
+            raise NothingToCompare(f"nothing to compare: {drafts[0].notes[-1]}")
         return [drafts[index] for index in others]
     _root_by_others(drafts, matched, unrootable, others, is_out, roughly)
     return drafts
@@ -138,8 +138,8 @@ def _root_each(
     """Root each tree between the outgroup and the rest. Returns those where that fails."""
     trees = joined(drafts, numbers)
     outside = is_out[trees.taxon]
-    out, out_above = trees.count(outside)
-    rest, rest_above = trees.count((trees.taxon >= 0) & ~outside)
+    out, out_above = trees.either_side(outside)
+    rest, rest_above = trees.either_side((trees.taxon >= 0) & ~outside)
     begins, roots = trees.bounds[:-1], trees.bounds[1:] - 1
     edge = _first_of_each(trees, (rest == 0) & (out_above == 0))
     edge = np.where(edge >= 0, edge, _first_of_each(trees, (out == 0) & (rest_above == 0)))

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 
 from dendropy_hybrid._io.labels import label_key
+from dendropy_hybrid._prepare.spellings import forward
 from dendropy_hybrid._support.errors import HybridError
 
 # A sound pattern takes microseconds for a name.
@@ -43,10 +44,11 @@ def first_groups(pattern: re.Pattern[str], labels: Iterable[str]) -> dict[str, s
         deadline += _SECONDS_PER_NAME
         seconds = min(_SECONDS, max(deadline - time.process_time(), 0))
         # DendroPy turns underscores into spaces, so the pattern is tried on both spellings.
-        key = label_key(label)
-        preferred = key if "_" in pattern.pattern and "_" not in label else label
+        name = forward(label)
+        key = label_key(name)
+        preferred = key if "_" in pattern.pattern and "_" not in name else name
         try:
-            for spelling in dict.fromkeys((preferred, label, key, label.replace("_", " "))):
+            for spelling in dict.fromkeys((preferred, name, key, name.replace("_", " "), label)):
                 if (match := search(spelling, timeout=seconds)) and (match[1] or "").strip():
                     found[label] = match[1].strip()
                     break

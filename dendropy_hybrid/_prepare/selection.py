@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from itertools import chain
 
 import numpy as np
 
-from dendropy_hybrid._io.labels import label_key
+from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._io.notes import named
+from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._prepare.matching import Matched, match_taxa
 from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.outgroup import find_outgroup
+from dendropy_hybrid._prepare.species import species_of
 from dendropy_hybrid._prepare.spellings import match_labels
-from dendropy_hybrid._prepare.taxa import NoSharedTaxa, nearest
+from dendropy_hybrid._prepare.taxa import NothingToCompare, nearest
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
+
+_FILE_NAME = re.compile(r"\.(?:txt|tsv|csv|list|lst)\Z", re.IGNORECASE)
 
 
 class Selection:
@@ -34,7 +39,7 @@ class Selection:
         if genes := [draft.genes for draft in drafts if draft.genes]:
             namings.append(match_taxa(genes))
         if not options.in_batch:
-            check_lists(options, [naming.labels for naming in namings])
+            _check_lists(options, [naming.labels for naming in namings])
         if options.keep_taxa is not None:
             self.kept = set().union(*(_spellings(x, options.keep_taxa) for x in namings))
         if options.drop_taxa is not None:
@@ -72,7 +77,9 @@ class Selection:
             trees = f"{counted(len(emptied), 'tree', 'trees')} of {len(drafts):,}"
             message = f"no taxon is left by {self.options} in {trees}"
             if len(left) < min(2, len(drafts)):
-                raise NoSharedTaxa(f"{message}, so there is nothing to compare: {named(emptied)}")
+                raise NothingToCompare(
+                    f"{message}, so there is nothing to compare: {named(emptied)}"
+                )
             drafts[0].warn_of_all(f"{message}, so these were left out: {named(emptied)}")
         return left
 
@@ -86,16 +93,42 @@ class Selection:
         ]
 
 
-def check_lists(options: Options, namings: Collection[list[str]]) -> None:
+class ListCheck:
+    """Looks for the listed names in a batch's trees, which come one at a time."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.sought = {label_key(name) for names in _lists(options).values() for name in names}
+        self.genes: dict[str, None] = {}
+        self.species: dict[str, None] = {}
+
+    def see(self, tree: object) -> None:
+        if self.sought and isinstance(tree, RawTree):
+            genes = dict.fromkeys(label for label in tree.labels if label not in self.genes)
+            species = dict.fromkeys(species_of(genes, self.options)[0].values())
+            self.genes |= genes
+            self.species |= species
+            self.sought.difference_update(label_keys([*genes, *species]))
+
+    def finish(self) -> None:
+        """Refuse a name that no tree had."""
+        if self.sought:
+            _check_lists(self.options, [list(self.genes), list(self.species)])
+
+
+def _check_lists(options: Options, namings: Collection[list[str]]) -> None:
     """Refuse a name that is in none of ``namings``: the trees' taxa, and their genes."""
     for option, names in _lists(options).items():
         unknown = list(names)
-        for labels in namings:
-            unknown = _absent(unknown, labels)
+        for labels in filter(None, namings):
+            unknown = unknown and _absent(unknown, labels)
         if unknown:
             labels = list(dict.fromkeys(chain.from_iterable(namings)))
             alike = nearest(unknown, labels)
             hint = f"did you mean {listed(alike, 10)}?" if alike else f"they have {listed(labels)}"
+            if _FILE_NAME.search(unknown[0]):
+                hint = "there is no such file either"
+            unknown = list(dict.fromkeys(unknown))
             count = f"{len(unknown):,} taxa" if unknown[1:] else "a taxon"
             raise HybridError(
                 f"{option} names {count} that no tree has: {listed(unknown, 10)}; {hint}"

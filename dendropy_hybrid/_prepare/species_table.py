@@ -10,7 +10,7 @@ from functools import cached_property
 
 from dendropy_hybrid._io.labels import label_key
 from dendropy_hybrid._io.text import read_text, source_name
-from dendropy_hybrid._prepare.spellings import blanked, is_rewritten
+from dendropy_hybrid._prepare.spellings import blanked, forward, is_rewritten
 from dendropy_hybrid._support.errors import HybridError
 
 _SPECIES_HEADER = re.compile(r"(species|taxon|organism)([ _]?(name|id))?", re.IGNORECASE)
@@ -22,6 +22,14 @@ _MEMBER_HEADER = re.compile(
     r"|(gene|leaf|tip|sequence|sample)\.(name|id|label)",
     re.IGNORECASE,
 )
+# These stand for the species where no column is headed so. The first that is there counts.
+_GROUP_HEADERS = [
+    re.compile(rf"(?:{word})(?:[ _.]?(?:name|id|code))?", re.IGNORECASE)
+    for word in ("sp|spp", "populations?|pop", "group|lineage|clade|deme")
+]
+_PHYLONET = re.compile(r"(?:\A|\s-a)\s*<([^<>]*:[^<>]*)>")
+_BARE_PHYLONET = re.compile(r"((?:[^:;\t]++:[^:;\t]++(?:;\s*+|\Z)){2,})")
+_BINOMIAL = re.compile(r"[A-Z][a-z]*\.? (?!(?:fe)?male\Z)[a-z][-a-z.]{2,}")
 _LISTING = re.compile(r"([^:\t,;]+):([^:]+)")
 
 Lines = list[tuple[int, str]]
@@ -49,6 +57,9 @@ class SpeciesTable:
         for label in labels:
             if (key := label_key(label)) in table:
                 found[label] = table[key]
+            elif (key := forward(key)) in table:
+                found[label] = table[key]
+                rewritten.append((key, label))
             elif len(genes := self._by_form[reading].get(blanked(key), [])) == 1 and (
                 is_rewritten(genes[0], key) and genes[0].casefold() != key.casefold()
             ):
@@ -70,6 +81,8 @@ def read_tables(path: str | os.PathLike[str]) -> list[dict[str, str]]:
     source = source_name(path)
     text = re.sub("[\ufeff\x00\x1a]", "", "".join(read_text(path)))
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if not _IGNORED.match(line)]
+    if table := _phylonet(lines, source):
+        return [table]
     tables, error = [], None
     for reader in (_columns, _lists):
         try:
@@ -78,8 +91,51 @@ def read_tables(path: str | os.PathLike[str]) -> list[dict[str, str]]:
         except HybridError as fault:
             error = fault
     if error and not tables:
+        if table := _first_two_columns(lines, source):
+            return [table]
         raise error
     return tables
+
+
+def _phylonet(lines: Lines, source: str) -> dict[str, str] | None:
+    """``<species:a,b; species:c>``, on any number of lines, alone or in PhyloNet's command."""
+    text = " ".join(line for _, line in lines)
+    match = _PHYLONET.search(text) or (len(lines) == 1 and _BARE_PHYLONET.fullmatch(text))
+    if not match:
+        return None
+    rows = []
+    for entry in filter(str.strip, match[1].split(";")):
+        species, colon, genes = entry.partition(":")
+        if not colon or ":" in genes:
+            raise HybridError(
+                f"{source}: expected species:gene,gene between the semicolons of <...>, "
+                f"but found {entry.strip()[:60]!r}"
+            )
+        names = [name.strip().strip("'\"") for name in (species, *genes.split(","))]
+        rows += [(f"species {names[0]!r}", gene, names[0]) for gene in _filled(names[1:])]
+    return checked_table(rows, source)
+
+
+def _first_two_columns(lines: Lines, source: str) -> dict[str, str] | None:
+    """A table with further columns, such as a sample's sex, and no header that tells them apart."""
+    try:
+        separator = _separator([line for _, line in lines[:200]], wide=True)
+        rows = [(n, _cells(line, separator)) for n, line in lines]
+    except csv.Error:
+        return None
+    rows = _without_row_names(rows)
+    rows = rows[len(rows) > 1 and len(_filled(rows[0][1])) < 2 :]  # a title
+    wide = [row for _, row in rows if len(_filled(row)) > 2]
+    if 2 * len(wide) <= len(rows) or any(_header_columns(row) for _, row in rows[:5]):
+        return None
+    # In "gene Homo sapiens" the species may have a space, and the genus alone would join several.
+    kinds = {(row[1], row[2]) for row in wide}
+    are_binomials = all(_BINOMIAL.fullmatch(" ".join(kind)) for kind in kinds)
+    if separator == " " and are_binomials and len(kinds) > len(dict(kinds)):
+        return None
+    first = min(next(k for k, cell in enumerate(row) if cell) for row in wide)
+    cells = ((n, [*row[first:], "", ""]) for n, row in rows)
+    return checked_table(((f"line {n}", row[0], row[1]) for n, row in cells), source)
 
 
 def _lists(lines: Lines, source: str) -> dict[str, str] | None:
@@ -133,7 +189,7 @@ def checked_table(rows: Iterable[tuple[str, str, str]], source: str) -> dict[str
     return table
 
 
-def _separator(lines: list[str]) -> str:
+def _separator(lines: list[str], *, wide: bool = False) -> str:
     """Names often hold spaces and bars, so those separate only where nothing else does."""
 
     def widths(mark: str) -> list[int]:
@@ -142,6 +198,8 @@ def _separator(lines: list[str]) -> str:
     for mark in "\t,;":
         if 2 * sum(width > 1 for width in widths(mark)) >= len(lines):
             return mark
+    if wide:
+        return "|" if all(" | " in line for line in lines[1:]) else " "
     return max(" |\t,;", key=lambda mark: widths(mark).count(2))
 
 
@@ -174,6 +232,22 @@ def _without_row_names(rows: Rows) -> Rows:
 
 def _header_columns(header: list[str]) -> list[int]:
     """The column of the genes and that of the species, if this is a header that names both."""
+    return _species_columns(header) or _population_columns(header)
+
+
+def _population_columns(header: list[str]) -> list[int]:
+    groups = [k for word in _GROUP_HEADERS for k, x in enumerate(header) if word.fullmatch(x)]
+    members = [
+        k
+        for word in (_GENE_HEADER, _MEMBER_HEADER, re.compile("(?i)i?id|name"))
+        for k, cell in enumerate(header)
+        if word.fullmatch(cell)
+    ]
+    columns = [members[0], groups[0]] if members and groups else []
+    return [] if columns == [0, 1] and len(_filled(header)) == 2 else columns  # as below
+
+
+def _species_columns(header: list[str]) -> list[int]:
     genes = [k for k, cell in enumerate(header) if _GENE_HEADER.fullmatch(cell)]
     species = [k for k, cell in enumerate(header) if _SPECIES_HEADER.fullmatch(cell)]
     if len(species) > 1:

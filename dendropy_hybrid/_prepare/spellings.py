@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -10,23 +11,30 @@ from dendropy_hybrid._io.labels import label_key, label_keys
 from dendropy_hybrid._support.words import listed
 
 _LETTERS = b"abcdefghijklmnopqrstuvwxyz0123456789"
+_CASE, _PUNCTUATION = "case", "punctuation, which programs rewrite,"
+_MARK = "the _R_ that MAFFT puts before a reversed sequence"
+REVERSED = "_R_"
+_MARKS = re.compile(r"\A(?:[_ ]R[_ ])+(?=.)")
 _BLANKED = bytes(byte if byte in _LETTERS else ord("_") for byte in range(256))
 
 
 def may_merge(keys: Sequence[str]) -> bool:
     """Whether two of these keys, which all differ, are alike enough for `merged_keys` to matter."""
-    return any(len(set(map(form, keys))) < len(keys) for form in (str.casefold, blanked))
+    return any(key.startswith(REVERSED) for key in keys) or any(
+        len(set(map(form, keys))) < len(keys) for form in (str.casefold, blanked)
+    )
 
 
 def merged_keys(trees: Sequence[Sequence[str]]) -> dict[str, str]:
     """Of the `label_keys` of these trees, those that are another's spelling, and that other.
 
-    Names that differ only in case match, and so does a name with its rewritten form. Either holds
-    only where no tree has two names that differ in that way.
+    Names that differ only in case match, and so does a name with its rewritten form, or with
+    MAFFT's mark. Each holds only where no tree has two names that differ in that way.
     """
     keys = list(trees)
+    if merged := _without_marks(keys):
+        keys = [[merged.get(key, key) for key in own] for own in keys]
     everywhere = set(keys[0]).intersection(*keys[1:])
-    merged: dict[str, str] = {}
     if sum(not everywhere.issuperset(own) for own in keys) < 2:
         return merged
     for form, fits in ((str.casefold, None), (blanked, _are_rewritten)):
@@ -34,6 +42,20 @@ def merged_keys(trees: Sequence[Sequence[str]]) -> dict[str, str]:
             keys = [[renamed.get(key, key) for key in own] for own in keys]
             merged = renamed | {key: renamed.get(one, one) for key, one in merged.items()}
     return merged
+
+
+def _without_marks(trees: Sequence[Sequence[str]]) -> dict[str, str]:
+    marked = {key: forward(key) for own in trees if REVERSED in "".join(own) for key in own}
+    marked = {key: plain for key, plain in marked.items() if plain != key}
+    for own in map(set, trees) if marked else ():
+        for key in [key for key in own if marked.get(key) in own]:
+            del marked[key]
+    return marked
+
+
+def forward(name: str) -> str:
+    """The name without the mark that MAFFT gives a sequence which it has reverse-complemented."""
+    return _MARKS.sub("", name) if name.startswith((REVERSED, " R ")) else name
 
 
 def _merged(
@@ -91,13 +113,12 @@ def match_labels(known: list[str], labels: list[str]) -> list[int]:
 
 def spelling_warnings(pairs: Sequence[tuple[str, str]]) -> list[str]:
     """For pairs of a taxon's name and another spelling of it."""
-    by_case: list[str] = []
-    rewritten: list[str] = []
+    differences: dict[str, list[str]] = {_CASE: [], _PUNCTUATION: [], _MARK: []}
     for name, other in pairs:
         if (key := label_key(name)) != (other_key := label_key(other)):
-            kind = by_case if key.casefold() == other_key.casefold() else rewritten
-            kind.append(f"{name} = {other}")
-    differences = {"case": by_case, "punctuation, which programs rewrite,": rewritten}
+            kind = _CASE if key.casefold() == other_key.casefold() else _PUNCTUATION
+            is_marked = key.startswith(REVERSED) != other_key.startswith(REVERSED)
+            differences[_MARK if is_marked else kind].append(f"{name} = {other}")
     return [
         f"names that differ only in {what} are one taxon: {listed(names)}"
         for what, names in differences.items()

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
 
 from dendropy_hybrid._io.labels import label_key
 from dendropy_hybrid._prepare.matching import Matched
@@ -12,11 +16,18 @@ from dendropy_hybrid._support.words import counted, listed
 
 _MOST_COMPARED = 2000  # names of each tree that are searched for a likeness
 _MOST_SEARCHED = 20_000  # names among which the nearest is sought
+_MOST_ALIKE = 12  # names of one form; more are a series of samples
+_SHORTEST = 4  # characters in a name that can be told from a slip
+_FIRST_WORD, _LAST_WORD = re.compile(r"\A[\W_]*[^\W_]+[\W_]+"), re.compile(r"[\W_][^\W_]*\W?\Z")
 _CUT_LENGTH = 10  # PHYLIP cuts names to this
 
 
-class NoSharedTaxa(HybridError):
-    """The trees have nothing to compare."""
+class NothingToCompare(HybridError):
+    """Through no fault of theirs, the trees leave no pair. A batch skips the row."""
+
+
+class NoSharedTaxa(NothingToCompare):
+    """No taxon is in two trees."""
 
 
 def unshared_warning(first: list[str], second: list[str], *, left_out: bool) -> str:
@@ -30,14 +41,47 @@ def unshared_warning(first: list[str], second: list[str], *, left_out: bool) -> 
 
 
 def misspelling_warnings(matched: Matched) -> list[str]:
-    """Among many trees taxa are often missing. Only a lone name like a common one is suspect."""
-    labels, holders = matched.labels, matched.holders.tolist()
-    lone = [label for label, count in zip(labels, holders, strict=True) if count == 1]
-    common = [label for label, count in zip(labels, holders, strict=True) if count > 1]
-    alike = _alike(lone, common)
-    return (
-        [f"{counted(len(lone), 'taxon is', 'taxa are')} in one tree only{alike}"] if alike else []
-    )
+    """Among many trees taxa are often missing. Similar names are suspect if no tree has both."""
+    labels, holders, count = matched.labels, matched.holders, len(matched.numbers)
+    patchy = np.flatnonzero(holders < count)
+    patchy = patchy[np.argsort(-holders[patchy], kind="stable")][:_MOST_SEARCHED].tolist()
+    pairs = [(patchy[a], patchy[b]) for a, b in _similar([labels[taxon] for taxon in patchy])]
+    pairs = [(a, b) for a, b in pairs if holders[a] + holders[b] <= count]
+    if not pairs:
+        return []
+    taxon = np.concatenate(matched.numbers)
+    tree = np.repeat(np.arange(count), list(map(len, matched.numbers)))
+    trees_of: dict[int, set[int]] = defaultdict(set)
+    suspect = np.isin(taxon, pairs)
+    for one, holder in zip(taxon[suspect].tolist(), tree[suspect].tolist(), strict=True):
+        trees_of[one].add(holder)
+    apart = [
+        f"{labels[a]} (in {counted(holders[a], 'tree', 'trees')}) / {labels[b]} (in {holders[b]:,})"
+        for a, b in sorted(pairs)
+        if trees_of[a].isdisjoint(trees_of[b])
+    ]
+    if not apart:
+        return []
+    return [
+        f"some names look alike and never share a tree, so they may be misspelled: "
+        f"{listed(apart)}. They count as different taxa, which hides conflict; --species-map "
+        "can join them"
+    ]
+
+
+def _similar(names: list[str]) -> list[tuple[int, int]]:
+    """The places, lower first, of names that are `likenesses` or differ by a word at one end."""
+    groups: dict[str, list[int]] = defaultdict(list)
+    for place, name in enumerate(names):
+        for form in set(_forms(name)):
+            groups[form].append(place)
+    pairs = {x for group in groups.values() for x in combinations(group[:_MOST_ALIKE], 2)}
+    whole = {label_key(name).casefold(): place for place, name in enumerate(names)}
+    for key, place in whole.items():
+        shorter = key[:_CUT_LENGTH], _LAST_WORD.sub("", key), _FIRST_WORD.sub("", key)
+        others = (whole.get(part, place) for part in shorter if len(part) >= _SHORTEST)
+        pairs.update((min(place, other), max(place, other)) for other in others if other != place)
+    return list(pairs)
 
 
 def nearest(names: Sequence[str], labels: Sequence[str], *, loosely: bool = True) -> list[str]:
@@ -91,5 +135,5 @@ def _forms(name: str) -> Iterator[str]:
     """A name without punctuation, and that less any one letter. Digits tell samples apart."""
     plain = re.sub(r"[\W_]", "", name.casefold())
     yield plain
-    if 4 <= len(plain) <= 100:
+    if _SHORTEST <= len(plain) <= 100:
         yield from (plain[:i] + plain[i + 1 :] for i, mark in enumerate(plain) if mark.isalpha())

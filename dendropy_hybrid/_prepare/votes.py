@@ -65,8 +65,8 @@ def roots_by_votes(
     voters = _FEW_VOTERS if roughly else int(np.clip(_MOST_VISITS // size, _FEW_VOTERS, _VOTERS))
     tally = _Tally(np.zeros(size), np.zeros(size), np.full(count, voters, np.int32))
     tally.wanted[np.diff(trees.bounds) < 4] = 0  # under three leaves
-    work = _Work(*np.empty((3, size), np.int32), *np.empty((2, size)))  # type: ignore[call-overload]
-    order = np.argsort(_scrambled(np.arange(len(rooted)), 0)).tolist()
+    work = _Work(*np.empty((3, size), np.int32), *np.empty((2, size)))
+    order = np.argsort(_scrambled(ints(range(len(rooted))), 0)).tolist()
     for turn in range(max(voters, min(len(rooted), _MOST_ASKED))):
         if not tally.wanted.any():
             break
@@ -105,8 +105,8 @@ def _voter(tree: Joined, taxa: int, turn: int) -> _Voter:
 def _winners(trees: Joined, tally: _Tally, is_out: Flags, has_votes: Flags) -> list[Root | None]:
     """Where a tree has part of the outgroup, the root must set some of that apart."""
     outside = is_out[trees.taxon]
-    out, out_above = trees.count(outside)
-    rest, rest_above = trees.count((trees.taxon >= 0) & ~outside)
+    out, out_above = trees.either_side(outside)
+    rest, rest_above = trees.either_side((trees.taxon >= 0) & ~outside)
     is_split = (out + out_above > 0) & (rest + rest_above > 0)
     set_apart = np.where(rest == 0, out, np.where(rest_above == 0, out_above, 0)) * is_split
     is_root = trees.parent < 0

@@ -175,10 +175,9 @@ def test_rewritten_names_in_the_outgroup_and_the_map():
 def test_a_warning_for_many_trees_comes_once():
     trees = [as_raw(f"(a,b,(c,x{i})5/{i}/9);", f"gene {i}") for i in range(50)]
     assert len(prepare(trees).warnings) == 1
-    warnings = prepare(trees, Options(min_support=7, outgroup="a,z")).warnings
-    assert ["49 more trees, 50 in all: [gene 0], [gene 1]" in warning for warning in warnings] == [
-        True
-    ] * 2
+    fields, outgroup = prepare(trees, Options(min_support=7, outgroup="a,z")).warnings
+    assert "49 more trees, 50 in all: [gene 0], [gene 1]" in fields
+    assert outgroup.startswith("the outgroup's z is in no tree")
 
 
 @pytest.mark.parametrize(

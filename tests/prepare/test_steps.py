@@ -254,7 +254,7 @@ def test_species_tables_as_people_save_them(tmp_path, content):
     [
         ("", "is empty"),
         ("a\tx\nb\tx\nc\n", "line 3: expected two columns"),
-        ("a,Homo sapiens,1\nb,Mus musculus,2\n", "line 1: expected two columns"),
+        ("a Homo sapiens\nb Homo erectus\n", "line 1: expected two columns"),
         ("x\ta\nx\tb\n", "line 2: the gene 'x' has two species"),
         ("gene,species,note\na,,x\n", "line 2: .* blank"),
     ],

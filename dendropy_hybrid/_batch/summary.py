@@ -1,15 +1,14 @@
-"""The closing report of a batch."""
+"""The counts over a batch's rows, and its closing report."""
 
 from __future__ import annotations
 
 import heapq
+import sys
 from collections import Counter
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
+from dendropy_hybrid._batch.row import FEWEST_TAXA, Move, Row
 from dendropy_hybrid._support.words import counted, listed, plain_count
-
-if TYPE_CHECKING:
-    from dendropy_hybrid._batch.row import Summary
 
 _BAR = 40
 _MOST_BARS = 20
@@ -17,7 +16,56 @@ _MOST_LINES = 10  # of moves, and of taxa
 _MOST_NAMES = 3  # of a clade
 
 
-def report(summary: Summary) -> str:
+@dataclass(kw_only=True)
+class Summary:
+    """Counts over the rows so far. ``str(summary)`` is the closing report.
+
+    Attributes:
+        too_few_taxa: The pairs that share only one or two taxa. They are in no count below.
+        spread: For each hybridization number, the pairs in which it was proved.
+        moved: For each taxon, the networks in which it leaves the root component.
+        events: For each ``(clade, sister_in_second)``, the networks that have this move. Both are
+            sorted tuples of names.
+    """
+
+    rows: int = 0
+    skipped: int = 0
+    errors: int = 0
+    too_few_taxa: int = 0
+    unproved: int = 0
+    spread: Counter[int] = field(default_factory=Counter)
+    moved: Counter[str] = field(default_factory=Counter)
+    # Not compared, so that a summary equals one that a caller has written down without them.
+    events: Counter[Move] = field(default_factory=Counter, compare=False)
+    _uncounted: int = field(default=0, init=False, repr=False, compare=False)  # events
+
+    def _add(self, row: Row) -> None:
+        self.rows += 1
+        if row.reticulations is None:
+            self.skipped += row.status == "skipped"
+            self.errors += row.status == "error"
+            return
+        if (row.shared_taxa or 0) < FEWEST_TAXA:
+            self.too_few_taxa += 1
+        elif row.optimal:
+            self.spread[row.reticulations] += 1
+        else:
+            self.unproved += 1
+        self.moved.update(row.moved)
+        for move in row.events:
+            self.events[move if move in self.events else _interned(move)] += 1
+        self._uncounted += row.reticulations - len(row.events)
+
+    def __str__(self) -> str:
+        return _report(self)
+
+
+def _interned(move: Move) -> Move:
+    """Each row brings its own copies of the names, and the summary is to keep only one."""
+    return tuple(map(sys.intern, move[0])), tuple(map(sys.intern, move[1]))
+
+
+def _report(summary: Summary) -> str:
     proved = summary.spread.total()
     networks = proved + summary.unproved
     lines = [
