@@ -28,6 +28,7 @@ def hybridization_network(
             ends once longer rounds stop helping.
         min_trees: For the result's ``draw`` and ``as_dict``, as ``--min-trees``.
         trace: The trees whose paths ``draw`` shows, given as for ``pick``.
+        lengths: Fit the network's branch lengths to those of the trees.
         method: "auto" (the default) or a plugin's.
         progress: Called with the lower and the upper bound as the search goes on.
         options: ``time_limit`` and the tree options, as for `hybridize`.

@@ -27,6 +27,7 @@ class NetworkOptions(StudyOptions, total=False):
     thorough: bool
     min_trees: int | None
     trace: Pick | None
+    lengths: bool
 
 
 class StudySettings(NamedTuple):
@@ -35,6 +36,12 @@ class StudySettings(NamedTuple):
     time_limit: float
     preparation: Options
 
+    def describe(self) -> dict[str, Any]:
+        """As plain values by keyword, for the page."""
+        pick = self.pick if isinstance(self.pick, str | int | list | tuple | range) else None
+        own = {"pick": pick, "seed": self.seed, "time_limit": self.time_limit}
+        return own | self.preparation.describe()
+
 
 class NetworkSettings(NamedTuple):
     study: StudySettings
@@ -42,6 +49,15 @@ class NetworkSettings(NamedTuple):
     thorough: bool
     min_trees: int | None
     trace: Pick | None
+    lengths: bool = False
+
+    def describe(self) -> dict[str, Any]:
+        own = {
+            "method": self.method.solver.name,
+            "thorough": self.thorough,
+            "lengths": self.lengths,
+        }
+        return own | self.study.describe()
 
 
 def study_settings(options: Mapping[str, Any], known: type) -> StudySettings:
@@ -62,4 +78,5 @@ def network_settings(options: Mapping[str, Any]) -> NetworkSettings:
         bool(options.get("thorough")),
         None if min_trees is None else whole_number("min_trees", min_trees, 1),
         options.get("trace"),
+        bool(options.get("lengths")),
     )

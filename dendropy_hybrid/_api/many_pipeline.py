@@ -16,6 +16,7 @@ from dendropy_hybrid._network import network_of_choices
 from dendropy_hybrid._network.assembly import assemble, from_choices
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import Graph
+from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
 from dendropy_hybrid._plugins.builtin import Native
 from dendropy_hybrid._plugins.registry import Offer
 from dendropy_hybrid._prepare import Study
@@ -32,6 +33,8 @@ def read_trees(source: Any, settings: NetworkSettings) -> StudyInput:
 def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -> NetworkResult:
     """The best network that the chosen method finds within the budget, verified."""
     begin = clock()
+    if settings.lengths:
+        require_lengths(given.trees)
     study = prepared_study(given, settings.study.preparation, budget)
     study.warnings += idle_trees(study)
     solve = settings.method.solver.solve
@@ -44,7 +47,9 @@ def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -
     else:
         graph, major, minor, lower = _from_plugin(settings.method, study, budget)
     network = network_of_choices(study, graph, Choices(tree_names(study.written), major, minor))
-    view = View(settings.min_trees, given.traced)
+    if settings.lengths:
+        network = with_fitted_lengths(network, study)
+    view = View(settings.min_trees, given.traced, settings.describe())
     return NetworkResult(study, network, lower, settings.method.solver.name, clock() - begin, view)
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from dendropy_hybrid._prepare import Study
+    from dendropy_hybrid._support.output import PathLike
 
 
 class View(NamedTuple):
@@ -24,6 +25,7 @@ class View(NamedTuple):
 
     min_trees: int | None
     traced: list[str] | None
+    options: dict[str, Any] | None = None  # all that made the result, for the page
 
 
 class NetworkResult:
@@ -107,6 +109,16 @@ class NetworkResult:
     def draw(self, ax: Axes | None = None, *, fold: bool | None = None) -> Figure:
         """`Network.draw`, as the options ``min_trees`` and ``trace`` asked for it."""
         return self._shown.draw(ax, fold=fold, trace=self._view.traced)
+
+    def write_html(self, path: PathLike) -> None:
+        """Write one self-contained page in which to explore the network."""
+        from dendropy_hybrid._network.page.contents import Run, write_network_page
+
+        min_trees, traced, options = self._view
+        run = Run("network", options or {}, self.trees, self.preparation, self.warnings)
+        bound = self.lower_bound, getattr(self, "kept_clades", 0)
+        first = traced[0] if traced else None
+        write_network_page(path, self.network._parts, *bound, run, min_trees, first)
 
     def as_dict(self) -> dict[str, Any]:
         """The object that ``network --json`` prints."""

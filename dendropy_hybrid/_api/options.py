@@ -40,10 +40,17 @@ class SolveOptions(PairOptions, total=False):
     dfvs_solver: str | None
 
 
+class HybridizeOptions(SolveOptions, total=False):
+    """The keywords of the functions that return a pair's networks."""
+
+    lengths: bool
+
+
 class Settings(NamedTuple):
     solvers: Selection
     time_limit: float
     preparation: Options
+    lengths: bool = False
 
     def describe(self) -> dict[str, Any]:
         """Everything that can change a result, as plain values."""
@@ -66,4 +73,5 @@ def settings_from(options: Mapping[str, Any], known: type = SolveOptions) -> Set
         time_limit = math.inf
     if not number_within(time_limit, 0, math.inf):
         raise HybridError(f"the time limit must be a number of seconds from 0, not {time_limit!r}")
-    return Settings(solvers, float(time_limit), Options(**rest))
+    lengths = bool(rest.pop("lengths", False))
+    return Settings(solvers, float(time_limit), Options(**rest), lengths)

@@ -16,12 +16,29 @@ from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Ints, Tree, ints, plant
 from dendropy_hybrid._io import RawTree
 from dendropy_hybrid._network import Network, network_of_forest
+from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
 from dendropy_hybrid._plugins.dispatch import run_method
 from dendropy_hybrid._prepare import Pair, prepare_pair
 from dendropy_hybrid._solvers.best_root import Search, Solver, settled
 from dendropy_hybrid._solvers.counting import without_gaps
 from dendropy_hybrid._solvers.simplest import simplest_forest
 from dendropy_hybrid._support.errors import InternalError
+
+
+def solve(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -> Result:
+    """`find_network`, with what a batch does not need: any lengths, and a record of the options."""
+    if settings.lengths:
+        require_lengths([first, second])
+    result = find_network(first, second, settings, budget)
+    if settings.lengths:
+        result.network = with_fitted_lengths(result.network, result._pair)
+    options = settings.describe() | {"lengths": settings.lengths}
+    names = "method", "maf_solver", "dfvs_solver"
+    solvers = dict(
+        zip(names[: 1 if result.method == "auto" else 3], options.pop("solvers"), strict=False)
+    )
+    result._options = solvers | options
+    return result
 
 
 def find_network(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -> Result:
@@ -97,7 +114,10 @@ def list_optima(result: Result, limit: int, budget: Budget) -> OptimalNetworks:
     for component in alternatives.forests():
         if len(found) == limit or (found and budget.expired()):
             break
-        found.append((component, network_of_forest(pair, component)))
+        network = network_of_forest(pair, component)
+        if result._options.get("lengths"):
+            network = with_fitted_lengths(network, pair)
+        found.append((component, network))
     moves = dict(zip(labels, alternatives.moves(), strict=True))
     total = alternatives.count if alternatives.complete else None
     return OptimalNetworks(result, found, total, moves)

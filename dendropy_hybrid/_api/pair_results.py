@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from dendropy_hybrid import _network
+from dendropy_hybrid._io import tree_names
 from dendropy_hybrid._network import Network
+from dendropy_hybrid._network.forest.events import Events
 from dendropy_hybrid._support.words import claim
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from dendropy_hybrid._core.solution import Solution
     from dendropy_hybrid._core.tree import Ints
     from dendropy_hybrid._prepare import Pair
+    from dendropy_hybrid._support.output import PathLike
 
 # Goes up only if a key changes its meaning. Keys may be added without that.
 JSON_VERSION = 1
@@ -79,6 +83,8 @@ class Result(_Answer):
         seconds: The time taken, without reading and compiling.
     """
 
+    _options: Mapping[str, object] = {}  # for the page
+
     def __init__(
         self, pair: Pair, solution: Solution, network: Network, method: str, seconds: float
     ) -> None:
@@ -114,6 +120,15 @@ class Result(_Answer):
     def draw_tanglegram(self, ax: Axes | None = None, *, fold: bool | None = None) -> Figure:
         """The two trees face to face, coloured by component."""
         return _network.draw_tanglegram(self._pair, self._component, ax, fold=fold)
+
+    def write_html(self, path: PathLike) -> None:
+        """Write one self-contained page in which to explore the network."""
+        from dendropy_hybrid._network.page.contents import Run, write_pair_page
+
+        names = tree_names(self._pair.written)
+        run = Run("solve", self._options, names, self.preparation, self.warnings)
+        events = Events(self._pair, self._component).each()
+        write_pair_page(path, self.network._parts, events, self.lower_bound, run)
 
     def as_dict(self) -> dict[str, Any]:
         """The object that ``solve --json`` prints."""

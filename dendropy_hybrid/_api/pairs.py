@@ -9,6 +9,7 @@ from typing import TypeVar, Unpack
 from dendropy_hybrid._api import pair_pipeline
 from dendropy_hybrid._api.calls import TreeLike, run, warn
 from dendropy_hybrid._api.options import (
+    HybridizeOptions,
     PairOptions,
     Settings,
     SolveOptions,
@@ -28,7 +29,7 @@ def hybridize(
     tree2: TreeLike,
     *,
     progress: Progress | None = None,
-    **options: Unpack[SolveOptions],
+    **options: Unpack[HybridizeOptions],
 ) -> Result:
     """A network with the fewest reticulations that displays both rooted trees.
 
@@ -49,6 +50,7 @@ def hybridize(
         species_map: Gene names to species, as a mapping or the path of a table.
         species_pattern: A regular expression whose first group is the species in a gene name.
         duplicates: "error" (the default) or "prune", for several leaves of one species.
+        lengths: Fit the network's branch lengths to those of the trees.
         progress: Called with the lower and the upper bound as the search goes on.
 
     Raises:
@@ -59,16 +61,17 @@ def hybridize(
     >>> result.reticulations, result.optimal
     (1, True)
     """
-    return _run(pair_pipeline.find_network, tree1, tree2, settings_from(options), progress)
+    settings = settings_from(options, HybridizeOptions)
+    return _run(pair_pipeline.solve, tree1, tree2, settings, progress)
 
 
 def hybridization_number(tree1: TreeLike, tree2: TreeLike, **options: Unpack[SolveOptions]) -> int:
     """The fewest reticulations in a network that displays both trees, proved.
 
-    Takes the options of `hybridize`. If the number is not proved in time, it raises
-    `NotProvedError`, whose ``result`` is the best `Result` found.
+    Takes the options of `hybridize`, but for ``lengths``. If the number is not proved in time, it
+    raises `NotProvedError`, whose ``result`` is the best `Result` found.
     """
-    result = _run(pair_pipeline.find_network, tree1, tree2, settings_from(options))
+    result = _run(pair_pipeline.solve, tree1, tree2, settings_from(options))
     warn(result.warnings)
     _require_proof("hybridization number", result)
     return result.reticulations
@@ -87,7 +90,7 @@ def rspr_distance(tree1: TreeLike, tree2: TreeLike, **options: Unpack[PairOption
 
 
 def optimal_networks(
-    tree1: TreeLike, tree2: TreeLike, limit: int = 100, **options: Unpack[SolveOptions]
+    tree1: TreeLike, tree2: TreeLike, limit: int = 100, **options: Unpack[HybridizeOptions]
 ) -> OptimalNetworks:
     """Up to ``limit`` optimal networks, one for each maximum acyclic agreement forest.
 
@@ -101,10 +104,10 @@ def optimal_networks(
     limit = whole_number("limit", limit, 1)
 
     def job(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -> OptimalNetworks:
-        result = pair_pipeline.find_network(first, second, settings, budget)
+        result = pair_pipeline.solve(first, second, settings, budget)
         return pair_pipeline.list_optima(result, limit, budget)
 
-    networks = _run(job, tree1, tree2, settings_from(options))
+    networks = _run(job, tree1, tree2, settings_from(options, HybridizeOptions))
     warn(networks.result.warnings)
     _require_proof("hybridization number", networks.result)
     return networks

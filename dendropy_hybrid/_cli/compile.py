@@ -104,6 +104,6 @@ def _order_figures() -> None:
     # The network (((a)#H1,b),(#H1,c));
     parent, taxon = ints([1, 3, 3, 7, 6, 6, 7, -1]), ints([0, -1, 1, -1, -1, 2, -1, -1])
     head, upward = ints([0, 1, 2, 3, 1, 5, 6, 7]), ints(range(8))
-    network_rows(parent, taxon, head, upward, np.array([3.0, 2, 3, 1, 2, 3, 1, 0]))
+    network_rows(parent, taxon, head, upward, np.array([3.0, 2, 3, 1, 2, 3, 1, 0]), np.ones(8))
     leaves = ints(np.flatnonzero(taxon >= 0))
     facing_rows(Ordering(parent, taxon >= 0), Ordering(parent, taxon >= 0), leaves, leaves)

@@ -7,7 +7,12 @@ from typing import Any
 import click
 
 from dendropy_hybrid._cli import options
-from dendropy_hybrid._cli.network_files import checked_file, network_files
+from dendropy_hybrid._cli.network_files import (
+    checked_file,
+    network_files,
+    plot_writer,
+    warn_of_unseen_lengths,
+)
 from dendropy_hybrid._cli.preparation import show_warnings
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
 from dendropy_hybrid._support.output import check_outputs
@@ -45,7 +50,6 @@ def network(
 
     The trees may have polytomies, and each its own taxa.
     """
-    from dendropy_hybrid import _network
     from dendropy_hybrid._api import many_options, many_pipeline
     from dendropy_hybrid._cli import network_report as report
 
@@ -54,6 +58,8 @@ def network(
     options.check_standard_input(files)
     bare = output == "-"
     check_outputs([None if bare else output, plot, events], options.input_files(files, keywords))
+    if keywords["lengths"]:
+        warn_of_unseen_lengths(output, style, plot)
     output = checked_file(output, style, as_json, [plot])
     settings = many_options.network_settings(keywords)
     given = many_pipeline.read_trees(list(map(options.path, files)), settings)
@@ -82,5 +88,5 @@ def network(
         if plot is not None:
             if shown.reticulations > _DRAWN_QUICKLY:
                 tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")
-            _network.save_figure(result.draw(), plot)
+            plot_writer(result.draw, result.write_html)(plot)
     return Exit.INTERRUPTED if budget.interrupted else Exit.OK

@@ -7,7 +7,13 @@ from typing import Any
 import click
 
 from dendropy_hybrid._cli import options
-from dendropy_hybrid._cli.network_files import checked_file, network_files
+from dendropy_hybrid._cli.network_files import (
+    checked_file,
+    network_files,
+    plot_writer,
+    warn_of_unseen_lengths,
+    write_each,
+)
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
@@ -44,18 +50,20 @@ def solve(
     """
     from dendropy_hybrid import _network
     from dendropy_hybrid._api import pair_pipeline
-    from dendropy_hybrid._api.options import settings_from
+    from dendropy_hybrid._api.options import HybridizeOptions, settings_from
     from dendropy_hybrid._cli import pair_report as report
     from dendropy_hybrid._cli.pick import two_trees
 
     bare = output == "-"
     written = [None if bare else output, plot, tanglegram, events]
     check_outputs(written, options.input_files([file, file2], keywords))
+    if keywords["lengths"]:
+        warn_of_unseen_lengths(output, style, plot)
     output = checked_file(output, style, as_json, [plot, tanglegram])
-    settings = settings_from(keywords)
+    settings = settings_from(keywords, HybridizeOptions)
     first, second = two_trees(file, file2, trees)
     with search("h", settings.time_limit) as budget:
-        result = pair_pipeline.find_network(first, second, settings, budget)
+        result = pair_pipeline.solve(first, second, settings, budget)
         doubt = report.why_unproved(result, budget)
         optima = None if limit is None else pair_pipeline.list_optima(result, limit, budget)
     try:
@@ -71,16 +79,14 @@ def solve(
         if bare and optima and not optima.complete:
             warn(f"--all: {report.extent(optima)}")
     finally:  # the files are wanted even if nobody reads what is printed
-        if output is not None:
-            result.network.write(output, style=style)
-        if events is not None:
-            report.write_events(result, events)
         if (plot or tanglegram) and result.reticulations > _DRAWN_QUICKLY:
             tell(f"drawing {result.reticulations} reticulations takes a while; Ctrl-C skips it")
-        if plot is not None:
-            _network.save_figure(result.network.draw(), plot)
-        if tanglegram is not None:
-            _network.save_figure(result.draw_tanglegram(), tanglegram)
+        write_each(
+            (output, lambda path: result.network.write(path, style=style)),
+            (events, lambda path: report.write_events(result, path)),
+            (plot, plot_writer(result.network.draw, result.write_html)),
+            (tanglegram, lambda path: _network.save_figure(result.draw_tanglegram(), path)),
+        )
     return Exit.INTERRUPTED if budget.interrupted else Exit.OK
 
 

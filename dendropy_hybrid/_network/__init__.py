@@ -2,10 +2,11 @@
 
 from dendropy_hybrid._network.build import network_of_choices, network_of_forest
 from dendropy_hybrid._network.drawing import check_figure_path, draw_tanglegram, save_figure
-from dendropy_hybrid._network.estimates import InferredEvent, Rival, Step
+from dendropy_hybrid._network.estimates import InferredEvent, Misfit, Rival, Step
 from dendropy_hybrid._network.forest.events import Event, events, forest_labels
 from dendropy_hybrid._network.forest.trees import forest_trees, marked_trees
 from dendropy_hybrid._network.formats.files import check_network_path
+from dendropy_hybrid._network.inferred import draw_inference, write_inference_page
 from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._network.reading import read_network
 from dendropy_hybrid._network.support import (
@@ -20,6 +21,7 @@ from dendropy_hybrid._network.support import (
 __all__ = [
     "Event",
     "InferredEvent",
+    "Misfit",
     "Network",
     "NetworkEvent",
     "Rival",
@@ -28,6 +30,7 @@ __all__ = [
     "check_figure_path",
     "check_network_path",
     "displayed_tree",
+    "draw_inference",
     "draw_tanglegram",
     "events",
     "forest_labels",
@@ -40,4 +43,5 @@ __all__ = [
     "save_figure",
     "simplified",
     "support_events",
+    "write_inference_page",
 ]

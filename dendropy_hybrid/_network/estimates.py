@@ -49,3 +49,13 @@ class Step(NamedTuple):
 
     Lower is better.
     """
+
+
+class Misfit(NamedTuple):
+    """Three taxa whose genes the network explains badly."""
+
+    taxa: tuple[str, str, str]
+    seen: tuple[float, float, float]
+    """For each of the taxa, the genes in which the other two are the closer pair."""
+    expected: tuple[float, float, float]
+    """The same numbers under the network."""

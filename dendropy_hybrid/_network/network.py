@@ -130,25 +130,23 @@ class Network:
         Without ``ax``, the figure is new and sized to fit. ``fold`` says whether subtrees free of
         reticulations become triangles; by default just enough do, from 101 taxa on.
 
-        With many trees, an arrow's width shows how many use it. ``trace`` draws the paths of some
-        of them in colour, each given by its index from 0 or by its name.
+        A network with lengths is drawn to scale. An arrow's width shows its inheritance, or how
+        many trees show its grouping. ``trace`` draws the paths of some of those trees in colour,
+        each given by its index from 0 or by its name.
         """
         drawing.require_matplotlib()
-        from dendropy_hybrid._network.drawing import cladogram, weighted
+        from dendropy_hybrid._network.drawing import figure
 
         if trace is None:
             trace = []
         trees = [trace] if isinstance(trace, str) or not isinstance(trace, Iterable) else [*trace]
-        if self._choices is not None:
-            columns = list(dict.fromkeys(map(self._choices.column, trees)))
-            parts = self._graph, self._taxa, self._choices, self._left_out
-            return weighted.draw(*parts, ax, fold, columns)
-        if trees:
+        if trees and self._choices is None:
             raise HybridError(
                 "this network does not record which trees use its edges, so none can be traced. "
                 "Take one from hybridization_network, or from its NEXUS or NeXML file."
             )
-        return cladogram.draw(self._graph, self._taxa, ax, fold)
+        columns = list(dict.fromkeys(map(self._choices.column, trees))) if self._choices else []
+        return figure.draw(self._parts, ax, fold, columns)
 
     def _styled(self, style: str) -> str:
         return styled(self._parts, style)

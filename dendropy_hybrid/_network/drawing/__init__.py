@@ -30,11 +30,13 @@ def require_matplotlib() -> None:
         raise HybridError("drawing needs matplotlib: pip install 'dendropy-hybrid[plot]'")
 
 
-def check_figure_path(path: PathLike) -> str:
+def check_figure_path(path: PathLike, other_ways: str = "") -> str:
     """The format that ``path`` names, if a figure can be drawn in it."""
     kind = Path(path).suffix[1:].lower()
     if kind not in ("svg", "pdf", "png"):
-        raise HybridError(f"cannot draw to {path}: the name must end in .svg, .pdf or .png")
+        raise HybridError(
+            f"cannot draw to {path}: the name must end in .svg, .pdf or .png{other_ways}"
+        )
     require_matplotlib()
     return kind
 

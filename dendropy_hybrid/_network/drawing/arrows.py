@@ -14,13 +14,15 @@ import numpy as np
 from matplotlib.path import Path
 
 from dendropy_hybrid._core.tree import Floats
-from dendropy_hybrid._network.drawing.sheet import BADGE, Places, Point, Sheet, curve
+from dendropy_hybrid._network.drawing.layout import BADGE
+from dendropy_hybrid._network.drawing.sheet import Places, Point, Sheet, curve
 
 # Lengths in points.
 WIDTH, HEAD, WING = 0.9, 4.5, 1.7
 CLEARANCE = 2  # from a line
-MOST_CELLS, MOST_ROUTED = 8_000_000, 300  # beyond these, every arrow has the same shape
-MOST_DENSE, MOST_WITH_MORE = 1000, 100
+
+MOST_INK, MOST_ROUTED = 8_000_000, 1000  # square points and arrows; beyond, all have one shape
+MOST_WITH_MORE, MOST_WITH_ALL = 100, 300  # arrows that try `_MORE_SHAPES`, and all of `_SHAPES`
 
 LENGTH_COST, BEND_COST = 0.3, 7.0  # of a point and of a radian, in points along a line
 SOLID = 5  # the ink of a badge, of an arrow's head and of the margins
@@ -36,7 +38,6 @@ class Arrow(NamedTuple):
     tail: Point
     head: Point
     shade: str
-    pointed: bool  # it ends at the rim of a badge, or else in a bare junction
     width: float = WIDTH
 
     @property
@@ -49,8 +50,8 @@ def draw_arrows(sheet: Sheet, arrows: Sequence[Arrow], curves: Mapping[int, Plac
     drawn = [(arrows[i], controls) for i, controls in curves.items()]
     lines = [curve(*sheet.points(controls)) for _, controls in drawn]
     sheet.lines(lines, [a.shade for a, _ in drawn], [a.width for a, _ in drawn], zorder=2.2)
-    heads = [sheet.points(_head(sheet, a, controls[3])) for a, controls in drawn if a.pointed]
-    shades = [a.shade for a, _ in drawn if a.pointed]
+    heads = [sheet.points(_head(sheet, a, controls[3])) for a, controls in drawn]
+    shades = [a.shade for a, _ in drawn]
     sheet.shapes(heads, shades, shades)
 
 
@@ -59,34 +60,29 @@ def route(
     arrows: Sequence[Arrow],
     branches: Sequence[Path],
     badges: Sequence[Point],
-    dense: bool = False,
+    right: float,
 ) -> tuple[dict[int, Places], Ink | None]:
     """The four points of each arrow's curve, and all the ink, unless there is too much of it.
 
-    In a ``dense`` figure an arrow tries more shapes, and pays more for badges and branches.
+    The names begin at ``right``.
     """
     ends = [sheet.places([arrow.tail, arrow.head]) for arrow in arrows]
     corners = sheet.places([branch.vertices for branch in branches]).reshape(-1, 3)
-    size = int(corners.real.max()) + 2, int(corners.imag.max() + 2 * sheet.pitch)
+    size = int(right) + 2, int(corners.imag.max() + 2 * sheet.pitch)
     ink = None
-    if (
-        0 < len(arrows) <= (MOST_DENSE if dense else MOST_ROUTED)
-        and size[0] * size[1] <= MOST_CELLS
-    ):
+    if 0 < len(arrows) <= MOST_ROUTED and size[0] * size[1] <= MOST_INK:
         ink = Ink(size, sheet.pitch)
         for corner in corners:
-            ink.box(corner[0], corner[1], CLEARANCE, 1 + dense)
-            ink.box(corner[1], corner[2], CLEARANCE, 1 + dense)
+            ink.box(corner[0], corner[1], CLEARANCE, 2)
+            ink.box(corner[1], corner[2], CLEARANCE, 2)
         for centre in sheet.places(badges):
-            ink.box(centre, centre, BADGE / 2 + dense, SOLID * (3 if dense else 1))
+            ink.box(centre, centre, BADGE / 2 + 1, 3 * SOLID)
         for tail, _ in ends:
             ink.box(tail, tail, CLEARANCE + 1, SOLID)
 
     curves = {}
-    tried = _SHAPES
-    if dense:
-        tried = _MORE_SHAPES if len(arrows) <= MOST_WITH_MORE else _SHAPES
-        tried = tried if len(arrows) <= MOST_ROUTED else tried[::5]
+    tried = _MORE_SHAPES if len(arrows) <= MOST_WITH_MORE else _SHAPES
+    tried = tried if len(arrows) <= MOST_WITH_ALL else tried[::5]
     # Wide arrows matter most, and short ones have the least choice, so they go first.
     for i in sorted(
         range(len(arrows)), key=lambda i: (-arrows[i].width, abs(ends[i][1] - ends[i][0]))
@@ -94,13 +90,11 @@ def route(
         arrow, (tail, head) = arrows[i], ends[i]
         steep = np.copysign(1, (head - tail).imag)
         shapes = tried if ink else np.array([(1.2 * steep, 0.7 * steep, 0.35, 0.2)])
-        if dense and abs((head - tail).imag) > 2 * sheet.pitch:  # it does not set out the wrong way
+        if abs((head - tail).imag) > 2 * sheet.pitch:  # it does not set out the wrong way
             shapes = shapes[shapes[:, 0] * steep > 0]
-        controls = _controls(
-            tail, head, (BADGE / 2 + 1 + arrow.head_length) * arrow.pointed, shapes
-        )
+        controls = _controls(tail, head, BADGE / 2 + 1 + arrow.head_length, shapes)
         curves[i] = controls[ink.route(controls, arrow.width) if ink else 0]
-        if ink and arrow.pointed:
+        if ink:
             ink.box(curves[i][3], _head(sheet, arrow, curves[i][3])[0], CLEARANCE + 1, SOLID)
     return curves, ink
 
@@ -126,6 +120,8 @@ def _head(sheet: Sheet, arrow: Arrow, base: complex) -> Places:
 def _controls(tail: complex, head: complex, short: float, shapes: np.ndarray) -> Places:
     """The four points of a curve for each of the shapes. It stops ``short`` of the head."""
     leave, arrive = np.exp(1j * shapes[:, 0]), np.exp(1j * shapes[:, 1])
+    if head.real < tail.real:  # in a drawing to scale
+        leave, arrive = -leave.conj(), -arrive.conj()
     end = head - arrive * short
     span = abs(end - tail)
     inner = tail + leave * shapes[:, 2] * span, end - arrive * shapes[:, 3] * span

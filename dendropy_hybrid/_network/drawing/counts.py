@@ -45,7 +45,7 @@ class Counts:
 
     def place(self, key: int, width: float, text: str) -> complex | None:
         """The centre of ``text`` beside ``curves[key]``, or None if there is no room."""
-        half = complex(DIGIT * len(text), HEIGHT) / 2
+        half = complex(DIGIT * (len(text) + text.count("%") / 2), HEIGHT) / 2
         points, normals = (a[:, None, None] for a in along(self.curves[key], _STOPS))
         normals = normals * np.array([1, -1])[:, None]
         reach = abs(normals.real) * half.real + abs(normals.imag) * half.imag + width / 2

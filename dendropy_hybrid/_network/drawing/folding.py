@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
-from dendropy_hybrid._network.graph import Graph, arrange, without_passing_vertices
+from dendropy_hybrid._network.graph import Graph
 
 MOST_UNFOLDED = 100  # taxa
 ROWS_WANTED = 75  # about a page
@@ -39,12 +39,6 @@ def choose_folds(graph: Graph, taxa: int, fold: bool | None) -> Folds:
             break
         best = finer
     return best
-
-
-def folded_graph(graph: Graph, folds: Folds) -> Graph:
-    """Keep one taxon for each row, and suppress the tree vertices left with one child."""
-    taxon = np.where(folds.row[graph.taxon] == graph.taxon, graph.taxon, -1)
-    return without_passing_vertices(arrange(graph.parent, taxon, graph.tag))
 
 
 def caption(labels: Sequence[str], taxon: int, size: int) -> str:

@@ -85,13 +85,12 @@ class Ordering:
 
 
 def network_rows(
-    parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats, weight: Floats | None = None
+    parent: Ints, taxon: Ints, head: Ints, upward: Ints, x: Floats, weights: Floats
 ) -> Floats:
     """The row of each vertex of a network, given its column ``x``. A stub gets its head's.
 
-    The length and the crossings of an arc count as much as its ``weight``, by default 1.
+    The length and the crossings of an arc count as much as its entry in ``weights``.
     """
-    weights = np.ones(len(parent)) if weight is None else weight
     tree = Ordering(parent, taxon >= 0)
     arcs = ints(upward[tree.width[upward] == 0])  # the edges with no taxon beneath, as written
     tails, heads = parent[arcs], head[arcs]

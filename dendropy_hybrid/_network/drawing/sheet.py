@@ -19,6 +19,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike, NDArray
 
+from dendropy_hybrid._network.drawing.layout import BADGE
 from dendropy_hybrid._network.palette import for_type, for_type_on
 
 Point = tuple[float, float]
@@ -27,8 +28,6 @@ Places = NDArray[np.complex128]  # x + iy, both in points
 PITCH = 10.5  # from one row to the next
 TYPE_SIZE = 8.0
 SMALLEST_TYPE = 1.5  # below this, rows go without a label
-BADGE = 9.6  # diameter
-TRIANGLE = 11.0  # length
 MARGIN = 6.0
 PAGE = 180 / 25.4 * 72, 240 / 25.4 * 72  # what a journal prints on
 LEAST_SCALE = 0.72  # to fit that page, with type of nearly 6 points

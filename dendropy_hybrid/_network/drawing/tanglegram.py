@@ -13,14 +13,9 @@ from matplotlib.path import Path
 
 from dendropy_hybrid._core.tree import Floats, Ints, Tree, restrict
 from dendropy_hybrid._network.drawing.folding import Folds, caption, choose_folds
+from dendropy_hybrid._network.drawing.layout import BADGE, TRIANGLE
 from dendropy_hybrid._network.drawing.ordering import Ordering, facing_rows
-from dendropy_hybrid._network.drawing.sheet import (
-    BADGE,
-    TRIANGLE,
-    Sheet,
-    elbow,
-    text_width,
-)
+from dendropy_hybrid._network.drawing.sheet import Sheet, elbow, text_width
 from dendropy_hybrid._network.forest.glue import glue
 from dendropy_hybrid._network.forest.trees import members
 from dendropy_hybrid._network.palette import FAINT, INK, UNSHARED, colours

@@ -145,6 +145,10 @@ def is_enewick_path(path: PathLike) -> bool:
     return Path(path).suffix.lower() in _EXTENSIONS[_enewick]
 
 
+def holds_lengths(path: PathLike, style: str) -> bool:
+    return style == "rich" or Path(path).suffix.lower() in _EXTENSIONS[_nexus] + _EXTENSIONS[_nexml]
+
+
 def check_network_path(path: PathLike, style: str = "plain") -> Writer:
     """The writer that ``path`` names. Without an extension that is eNewick."""
     check_style(style)

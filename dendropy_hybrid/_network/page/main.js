@@ -1,0 +1,236 @@
+// What a reader can do, and the controls that do it.
+
+import { camera, frame, pan, pixelY, setRows, zoom } from "./camera.js";
+import { byId, counted, html, members } from "./dom.js";
+import { arrange, data, events, first, foldAround, leafOf, reveal, size, state } from "./model.js";
+import { fillTable, scrollToRow, updateDetails, updateTables } from "./panel.js";
+import { draw, measure, picture, saveView } from "./picture.js";
+
+const ZOOM_STEP = 1.5;
+const PAN_STEP = 60; // pixels
+const DRAG = 4; // pixels; less is a click
+
+let scene;
+let isDue = false;
+
+function redraw() {
+  if (!isDue) {
+    requestAnimationFrame(() => {
+      isDue = false;
+      draw(scene);
+    });
+  }
+  isDue = true;
+}
+
+// After a change of `state`. The view moves to the vertices `framed`, or keeps `held` in place.
+function update({ framed = [], held = -1 } = {}) {
+  const before = held < 0 ? 0 : pixelY(scene.y[held]);
+  scene = arrange();
+  const count = `${scene.shown.length} of ${counted(events.length, "event", "events")}`;
+  byId("shown").textContent = `${slider.ariaValueText}: ${count}`;
+  measure();
+  setRows(scene.rows.length);
+  if (held >= 0) pan(0, before - pixelY(scene.y[held]));
+  frame(framed.map((v) => scene.y[v]));
+  draw(scene);
+  updateTables();
+  updateDetails(actions);
+}
+
+const leavesOf = (group) => members(group).map((member) => leafOf[member]);
+const endsOf = (event) => [event.disc, event.donor];
+
+// The vertices that tell the picked reading of an event.
+function litVertices() {
+  const { event, reading } = state;
+  if (event.tag && reading === event.groups) return [...endsOf(event), ...leavesOf(reading[0])];
+  return reading.flatMap(leavesOf);
+}
+
+const actions = {
+  pickEvent(event, reading = event.groups, stays = false) {
+    reading.sizes = reading.map((group) => members(group).length);
+    Object.assign(state, { event, reading, vertex: -1 });
+    if (event.tag) reveal([event.disc, event.stub]);
+    update(stays ? { held: event.disc } : { framed: litVertices() });
+    scrollToRow(event);
+  },
+  pickVertex(vertex, stays = false) {
+    Object.assign(state, { event: null, reading: null, vertex });
+    reveal([vertex]);
+    update(stays ? {} : { framed: leavesOf([first[vertex], first[vertex] + size[vertex]]) });
+  },
+  pickTree(tree) {
+    state.tree = tree;
+    trees.value = tree;
+    update();
+  },
+  toggleFold(vertex) {
+    if (!state.folded.delete(vertex)) state.folded.add(vertex);
+    update({ held: vertex });
+  },
+  foldRest() {
+    foldAround(litVertices());
+    update({ framed: litVertices() });
+  },
+  clear() {
+    const hadPick = state.event || state.vertex >= 0;
+    Object.assign(state, { event: null, reading: null, vertex: -1 });
+    actions.pickTree(hadPick ? state.tree : -1);
+  },
+};
+
+const on = (id, kind, action) => byId(id).addEventListener(kind, action);
+
+// The slider stops at each support that an event has.
+const slider = byId("least");
+const stops = [...new Set(events.map((event) => event.support))].sort((a, b) => a - b);
+if (!(state.least <= stops.at(-1))) stops.push(state.least);
+slider.max = stops.length - 1;
+slider.value = stops.findIndex((support) => support >= state.least);
+slider.disabled = stops.length < 2;
+function readSlider() {
+  state.least = stops[slider.value];
+  slider.ariaValueText = data.slider.percent ? `${Math.round(100 * state.least)}%` : `${state.least}`;
+}
+on("least", "input", () => {
+  readSlider();
+  update();
+});
+
+const trees = byId("tree");
+data.trees.forEach(({ name }, value) => {
+  trees.append(html("option", { value }, name));
+});
+trees.value = state.tree;
+trees.parentElement.hidden = !data.trees.length;
+on("tree", "change", () => actions.pickTree(Number(trees.value)));
+
+// Case does not matter, and an underscore is a space. Enter goes from match to match.
+const plain = (text) => text.toLowerCase().replaceAll("_", " ").normalize();
+const plainNames = data.names.map(plain);
+let matches = [];
+on("search", "input", ({ target }) => {
+  const text = plain(target.value).trim();
+  matches = text ? [...plainNames.keys()].filter((i) => plainNames[i].includes(text)) : [];
+  const rank = (i) => (plainNames[i] === text ? -1 : data.y[leafOf[i]]);
+  state.found = new Set(matches);
+  matches = matches.sort((a, b) => rank(a) - rank(b)).map((i) => leafOf[i]);
+  byId("matches").textContent = text && counted(matches.length, "match", "matches");
+  reveal(matches.length === 1 ? matches : []);
+  update({ framed: matches });
+});
+on("search", "keydown", ({ key }) => {
+  if (key !== "Enter" || !matches.length) return;
+  actions.pickVertex(matches[(matches.indexOf(state.vertex) + 1) % matches.length]);
+});
+
+byId("to-scale").parentElement.hidden = !data.scaled;
+byId("to-scale").checked = state.toScale;
+on("to-scale", "change", ({ target }) => {
+  state.toScale = target.checked;
+  update();
+});
+on("fold", "click", () => {
+  foldAround(scene.shown.flatMap(endsOf));
+  update();
+});
+on("unfold", "click", () => {
+  state.folded.clear();
+  update();
+});
+on("save", "click", saveView);
+on("copy", "click", async () => {
+  const text = byId("enewick");
+  try {
+    await navigator.clipboard.writeText(text.textContent);
+    byId("copied").textContent = "Copied.";
+  } catch {
+    text.closest("details").open = true;
+    text.scrollIntoView();
+    getSelection().selectAllChildren(text);
+    byId("copied").textContent = "Selected: press Ctrl+C.";
+  }
+});
+
+const moves = {
+  "+": () => zoom(ZOOM_STEP),
+  "=": () => zoom(ZOOM_STEP),
+  "-": () => zoom(1 / ZOOM_STEP),
+  0: () => zoom(0),
+  ArrowLeft: () => pan(PAN_STEP, 0),
+  ArrowRight: () => pan(-PAN_STEP, 0),
+  ArrowUp: () => pan(0, PAN_STEP),
+  ArrowDown: () => pan(0, -PAN_STEP),
+  PageUp: () => pan(0, 0.8 * camera.height),
+  PageDown: () => pan(0, -0.8 * camera.height),
+};
+function move(key) {
+  moves[key]();
+  redraw();
+}
+on("zoom-in", "click", () => move("+"));
+on("zoom-out", "click", () => move("-"));
+on("zoom-fit", "click", () => move("0"));
+on("picture", "keydown", (press) => {
+  if (!(press.key in moves) || press.ctrlKey || press.metaKey || press.altKey) return;
+  press.preventDefault();
+  move(press.key);
+});
+document.addEventListener("keydown", (press) => {
+  if (press.target === byId("search")) return;
+  if (press.key === "Escape") actions.clear();
+  if (press.key !== "/") return;
+  press.preventDefault();
+  byId("search").focus();
+});
+on("picture", "wheel", (wheel) => {
+  wheel.preventDefault();
+  const box = picture.getBoundingClientRect();
+  const pixels = wheel.deltaMode ? 30 : 1;
+  const factor = Math.exp(-wheel.deltaY * pixels * (wheel.ctrlKey ? 0.01 : 0.002));
+  zoom(factor, wheel.clientX - box.left, wheel.clientY - box.top);
+  pan(-wheel.deltaX * pixels, 0);
+  redraw();
+});
+
+// The picture is drawn anew during a drag, so what was pressed is noted at its start.
+let grip = null;
+on("picture", "pointerdown", ({ button, clientX, clientY, pointerId, target }) => {
+  if (button) return;
+  const pressed = target.closest("[data-event], [data-arrow], [data-fold], [data-taxon]");
+  grip = { x: clientX, y: clientY, pressed: { ...pressed?.dataset }, isDrag: false };
+  picture.setPointerCapture(pointerId);
+});
+on("picture", "pointermove", ({ clientX: x, clientY: y }) => {
+  if (!grip || (!grip.isDrag && Math.hypot(x - grip.x, y - grip.y) < DRAG)) return;
+  pan(x - grip.x, y - grip.y);
+  Object.assign(grip, { x, y, isDrag: true });
+  redraw();
+});
+on("picture", "pointerup", () => {
+  if (grip && !grip.isDrag) click(grip.pressed);
+});
+on("picture", "lostpointercapture", () => {
+  grip = null;
+});
+
+function click(pressed) {
+  const event = events.find(({ name }) => name === (pressed.event ?? pressed.arrow));
+  if (event) actions.pickEvent(event, event.groups, true);
+  else if (pressed.fold) actions.toggleFold(Number(pressed.fold));
+  else if (pressed.taxon) actions.pickVertex(Number(pressed.taxon), true);
+  else if (state.event || state.vertex >= 0) actions.clear();
+}
+
+const faint = data.events.filter((event) => !event.tag);
+if (events.length) fillTable(byId("events"), events, actions);
+if (faint.length) fillTable(byId("faint"), faint, actions);
+slider.parentElement.hidden = !events.length;
+readSlider();
+update();
+new ResizeObserver(() => {
+  measure();
+  draw(scene);
+}).observe(picture.parentElement);
