@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import os
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -62,11 +63,16 @@ def children_cpu() -> float:
 
 
 class Stopwatch:
-    def __init__(self, cpu: bool) -> None:
+    def __init__(self, cpu: bool, site: Path) -> None:
+        """Runs use a copy of the package in ``site``, so they miss the installation's kernels."""
+        shutil.copytree(Path(dh.__file__).parent, site / "dendropy_hybrid")
+        self.site = site
         self.clock = children_cpu if cpu else time.perf_counter
 
     def once(self, command: list[str], cache: Path, kernels: str = "auto") -> float:
         environment = os.environ | {
+            **dict.fromkeys(["PYTHONPATH", "HOME", "XDG_CACHE_HOME"], str(self.site)),
+            "PYTHONSAFEPATH": "1",
             "NUMBA_CACHE_DIR": str(cache),
             "DENDROPY_HYBRID_KERNELS": kernels,
             "OPENBLAS_NUM_THREADS": "1",
@@ -86,9 +92,9 @@ def main() -> None:
     parser.add_argument("--only", action="append", help="run only the inputs whose name holds this")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, for a busy machine")
     arguments = parser.parse_args()
-    watch = Stopwatch(arguments.cpu)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        watch = Stopwatch(arguments.cpu, folder / "site")
         file, full = folder / "pair.nwk", folder / "full"
         solve = [sys.executable, "-m", "dendropy_hybrid", "solve", str(file)]
         print(f"The baseline, `{BASELINE[-1]}`, takes {watch.settled(BASELINE, full):.2f} s.\n")
