@@ -8,12 +8,14 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from dendropy_hybrid._support import import_hook as _import_hook
 from dendropy_hybrid._support.errors import HybridError, NotProvedError
 
+TYPE_CHECKING = False  # `typing` is slow to import, and the command cannot yet catch Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
     from dendropy_hybrid._api.many import hybridization_network as hybridization_network
     from dendropy_hybrid._api.many_results import NetworkResult as NetworkResult
     from dendropy_hybrid._api.pair_results import Distance as Distance

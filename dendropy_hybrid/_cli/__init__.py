@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import signal
 import sys
 import traceback
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -14,10 +16,20 @@ from dendropy_hybrid import __version__
 from dendropy_hybrid._cli import batch, network, pair, tools, verify
 from dendropy_hybrid._cli.compile import compile_kernels
 from dendropy_hybrid._cli.terminal import Exit, abandon_output, prepare_streams, tell, warn
-from dendropy_hybrid._support import process
+from dendropy_hybrid._support import ctrl_c, process
 from dendropy_hybrid._support.errors import HybridError, InternalError
 
 _REPORT = "This is a bug; please report it with the input."
+
+
+@contextlib.contextmanager
+def _ctrl_c_unwinds() -> Iterator[None]:
+    was_exiting = ctrl_c.raise_again()
+    try:
+        yield
+    finally:
+        if was_exiting:
+            ctrl_c.exit_at_once()
 
 
 class _Program(click.Group):
@@ -32,7 +44,7 @@ class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         prepare_streams()
         try:
-            with warnings.catch_warnings():
+            with _ctrl_c_unwinds(), warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))
                 status = super().invoke(ctx) or Exit.OK
         except HybridError as error:

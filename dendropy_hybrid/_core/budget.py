@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from dendropy_hybrid._core.kernels.clock import current_clock
+from dendropy_hybrid._core.kernels.clock import STOP, current_clock
 
 Progress = Callable[[int, int], None]
 
@@ -36,7 +36,7 @@ class Budget:
 
     def remaining(self) -> float:
         """Seconds left: never negative, and infinite without a limit."""
-        if self._interrupted:
+        if self._interrupted or STOP in self._clock.cancels:
             return 0.0
         own = max(0.0, self._deadline - self._clock())
         return own if self._parent is None else min(own, self._parent.remaining())

@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._core.kernels.clock import current_clock
+from dendropy_hybrid._core.kernels.clock import NO_COMPILING, current_clock
 from dendropy_hybrid._support.process import say
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def interruptible(budget: Budget) -> Iterator[None]:
         return
     first_time: float | None = None
     clock = current_clock()
-    begin, cleanup = clock(), contextlib.ExitStack()
+    begin = clock()
 
     def handle(*_: object) -> None:
         nonlocal first_time
@@ -51,7 +51,7 @@ def interruptible(budget: Budget) -> Iterator[None]:
             first_time = time.monotonic()
             budget.interrupt()
             if clock() - begin < _WORTH_KEEPING:
-                cleanup.enter_context(clock.cancelled())
+                clock.cancels.append(NO_COMPILING)
             elif clock.waiting:
                 say("dendropy-hybrid: stopping once compiled; a second Ctrl-C drops the result")
         elif time.monotonic() - first_time > _ECHO_SECONDS:
@@ -62,4 +62,5 @@ def interruptible(budget: Budget) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        cleanup.close()
+        if NO_COMPILING in clock.cancels:
+            clock.cancels.remove(NO_COMPILING)

@@ -31,7 +31,6 @@ __all__ = ["clock", "silence"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 MODE = "DENDROPY_HYBRID_KERNELS"
-_MODES = "auto", "compiled", "python"
 _SMALL_INPUT_SECONDS, _LARGE_INPUT_SECONDS, _NEGLIGIBLE_SECONDS = 3.0, 0.25, 0.005
 _SECONDS_BEFORE_NUMBA = 0.05  # as Python, where the cached code would have to import numba
 _SECONDS_ONCE_CANCELLED = 0.1  # for one call as Python, after Ctrl-C
@@ -83,26 +82,26 @@ def expect_large_work() -> None:
 @contextlib.contextmanager
 def mode(name: str) -> Iterator[None]:
     """Run all threads' kernels as the variable `MODE` would have them run."""
-    before, _process.mode = _process.mode, _checked(name)
+    before = _process.mode
+    _process.set_mode(name)
     try:
         yield
     finally:
         _process.mode = before
 
 
-def _checked(mode: str) -> str:
-    if mode not in _MODES:
-        raise HybridError(f"{MODE} is {mode!r}; choose from {', '.join(_MODES)}")
-    return mode
-
-
 class _Process:
     """What all kernels of this process share."""
 
     def __init__(self) -> None:
-        self.mode = _checked(os.environ.get(MODE) or "auto")
+        self.set_mode(os.environ.get(MODE) or "auto")
         self.python_seconds, self.python_limit = 0.0, _SMALL_INPUT_SECONDS
-        self.locks: dict[tuple[int, Kernel], threading.Lock] = {}
+        self.locks: dict[tuple[int, Kernel], threading.Lock] = {}  # by process id and kernel
+
+    def set_mode(self, mode: str) -> None:
+        if mode not in ("auto", "compiled", "python"):
+            raise HybridError(f"{MODE} is {mode!r}; choose from auto, compiled, python")
+        self.mode = mode
 
 
 _process = _Process()

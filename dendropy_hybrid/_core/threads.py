@@ -6,14 +6,14 @@ import contextlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from dendropy_hybrid._core.kernels.clock import current_clock
+from dendropy_hybrid._core.kernels.clock import STOP, current_clock
 
 
 @contextlib.contextmanager
 def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
     """A pool whose threads share the caller's clock, which stands while they wait for a kernel.
 
-    If a signal ends the block, tasks not yet begun are dropped and none waits for the compiler.
+    If a signal ends the block, their budgets end, and so do their waits for the compiler.
     """
     clock = current_clock()
     with ThreadPoolExecutor(workers, initializer=clock.use_in_this_thread) as pool:
@@ -21,6 +21,9 @@ def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
             yield pool
             pool.shutdown()
         except (KeyboardInterrupt, SystemExit):
-            with clock.cancelled():
+            clock.cancels.append(STOP)
+            try:
                 pool.shutdown(cancel_futures=True)
+            finally:
+                clock.cancels.remove(STOP)
             raise

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+TYPE_CHECKING = False  # see the package's `__init__`
+if TYPE_CHECKING:
+    from typing import Any
 
 
 class HybridError(Exception):

@@ -123,3 +123,12 @@ def test_a_signal_ends_a_command_whose_threads_wait(fresh_install, tmp_path, sen
         process.send_signal(sent)
         assert process.communicate() == ("", said) and process.returncode == status
     assert not list(tmp_path.rglob("*.kernel"))
+
+
+def test_a_signal_ends_the_budgets_of_a_pool():
+    budget, begun = Budget(), threading.Event()
+    with pytest.raises(SystemExit), thread_pool(1) as threads:
+        call = threads.submit(lambda: begun.set() or wait_until(budget.share(600).expired, 20))
+        begun.wait()
+        raise SystemExit
+    assert call.result() and not Budget().expired()

@@ -6,7 +6,7 @@ import zipfile
 from importlib import metadata
 
 import pytest
-from processes import COMMAND
+from processes import COMMAND, running
 
 from dendropy_hybrid._support import installed
 
@@ -61,3 +61,22 @@ def test_entry_points_are_those_that_the_standard_library_finds(tmp_path, monkey
         monkeypatch.syspath_prepend(place)
         assert installed.entry_points(group) == list(metadata.entry_points(group=group)) != []
         assert installed.entry_points("absent") == []
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "sys.addaudithook(lambda event, on: event == 'import' and on[0] == 'typing' and press())",
+        "sys.addaudithook(lambda event, on: event == 'import' and on[0] == 'click' and press())",
+        "sys.addaudithook(lambda event, on: event == 'import' and on[0] == 'numpy' and press())",
+        "atexit.register(press)",
+    ],
+)
+def test_ctrl_c_before_and_after_the_work_prints_no_traceback(moment):
+    script = (
+        "import atexit, runpy, signal, sys; sys.modules.pop('typing', None)\n"
+        f"press = lambda: signal.raise_signal(signal.SIGINT)\n{moment}\n"
+        "runpy.run_module('dendropy_hybrid', run_name='__main__')"
+    )
+    with running(COMMAND[0], "-c", script, "simulate", "--taxa=5", "--seed=1") as process:
+        assert process.communicate()[1] == "interrupted\n" and process.returncode == 130

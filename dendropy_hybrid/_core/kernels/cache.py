@@ -34,6 +34,7 @@ _HERE = Path(os.path.realpath(__file__)).parent
 # Inside the package, the folder would outlast an uninstall and still import.
 _BESIDE_PACKAGE = _HERE.parents[2] / f".{PACKAGE}_kernels"
 _ABANDONED_SECONDS = 180 * 86400
+_user = getattr(os, "geteuid", lambda: 0)
 
 
 class Entry(NamedTuple):
@@ -124,10 +125,6 @@ def _is_safe(path: Path, status: os.stat_result, may_be_shared: int = False) -> 
         f"Delete it, make it yours alone, or set {VARIABLE} to a folder of your own.",
     )
     return False
-
-
-def _user() -> int:
-    return os.geteuid() if hasattr(os, "geteuid") else 0
 
 
 def _checksum(path: Path, data: bytes) -> bytes:

@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from time import perf_counter
 
+# What a signal asks of a search: to give up any wait for the compiler, or that and its budgets.
+NO_COMPILING, STOP = "no compiling", "stop"
 _POLL_SECONDS = 0.05
 
 
@@ -24,7 +26,7 @@ class Clock:
         self._lock, self._pauses = threading.Lock(), 0
         self._state = perf_counter() - self(), None
         self.waiting = 0  # threads that wait for the compiler
-        self.cancels = 0  # open `cancelled` blocks
+        self.cancels: list[str] = []  # `NO_COMPILING`, `STOP` or both, while a signal is handled
 
     def __call__(self) -> float:
         now = perf_counter()
@@ -46,17 +48,8 @@ class Clock:
                 if not self._pauses:
                     self._state = perf_counter() - self(), None
 
-    @contextlib.contextmanager
-    def cancelled(self) -> Iterator[None]:
-        """In the block, `wait_for_compiler` raises `KeyboardInterrupt` in this clock's threads."""
-        self.cancels += 1
-        try:
-            yield
-        finally:
-            self.cancels -= 1
-
     def wait_for_compiler(self, wait: Callable[[float], bool]) -> None:
-        """Call ``wait`` with a short timeout until it returns True."""
+        """Call ``wait`` with a short timeout until it returns True, unless that is cancelled."""
         self.waiting += 1
         try:
             while not self.cancels:

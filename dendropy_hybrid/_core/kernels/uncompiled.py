@@ -31,7 +31,7 @@ class GaveUp(Exception):
 
 def run(source: Source, arguments: tuple[Any, ...], time_is_up: Callable[[], bool] = bool) -> Any:
     _thread.time_is_up = time_is_up
-    return _plain(_function(source)(*map(_view, arguments)))
+    return _plain(_as_python(source)(*map(_view, arguments)))
 
 
 def attempt(source: Source, arguments: tuple[Any, ...], time_is_up: Callable[[], bool]) -> Any:
@@ -73,12 +73,13 @@ def _if_time_is_left(steps: range) -> range:
 
 
 def _outer(value: Any) -> Any:
+    """What stands in for a global that a kernel uses."""
     if isinstance(value, type):
         return _CASTS.get(value, value)
     return _NUMPY if value is np else _view(value)
 
 
-_function = Translator(
+_as_python = Translator(
     lambda _, function: function, _outer, {"range": _range}, key=lambda source: source
 )
 
@@ -212,12 +213,7 @@ def _cast(kind: Any) -> Callable[[Any], Any]:
 
 
 def _allocator(allocate: Callable[..., Any]) -> Callable[..., Any]:
-    def allocate_view(*arguments: Any, **keywords: Any) -> Any:
-        values = (getattr(value, "dtype", value) for value in arguments)
-        named = {name: getattr(value, "dtype", value) for name, value in keywords.items()}
-        return _view(allocate(*values, **named))
-
-    return allocate_view
+    return lambda *arguments, **keywords: _view(allocate(*arguments, **keywords))
 
 
 _KINDS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64, "p")]
