@@ -6,8 +6,9 @@ import dendropy
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import plain_newick, planted
+from dendropy_hybrid._core.stacked import stacked
 from dendropy_hybrid._core.tree import Tree, ints
-from dendropy_hybrid._core.wiring import Assembly, Part
+from dendropy_hybrid._core.wiring import Assembly, Bound, Part
 from dendropy_hybrid._network.assembly import assemble
 from dendropy_hybrid._network.build import check
 from dendropy_hybrid._solvers.many.search import Walker
@@ -42,7 +43,7 @@ def checked_size(wiring, trees, taxa):
     leaves = [taxon if taxon in present else -1 for taxon in range(taxa)]
     star = Tree(ints([*[taxa] * taxa, -1]), ints([*leaves, -1]), ints([*range(taxa), 0]))
     part = Part(taxa, list(range(taxa)), wiring, [[i] for i in range(len(trees))])
-    graph, _, minor = assemble(Assembly(star, [part], 0), trees, taxa)
+    graph, _, minor = assemble(Assembly(star, [part], Bound(0, 0, 0)), stacked(trees), Budget())
     check(graph, trees, minor, taxa)
     return len(minor)
 

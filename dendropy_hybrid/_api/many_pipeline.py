@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from dendropy_hybrid._api import many_warnings as warnings
 from dendropy_hybrid._api.many_input import SizeLimits, StudyInput, prepared_study, read_study
 from dendropy_hybrid._api.many_options import NetworkSettings
 from dendropy_hybrid._api.many_results import NetworkResult, View
-from dendropy_hybrid._api.many_warnings import idle_trees
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
+from dendropy_hybrid._core.stacked import StackedTrees, stacked
 from dendropy_hybrid._core.tree import Flags
-from dendropy_hybrid._io import tree_names
-from dendropy_hybrid._network import network_of_choices
+from dendropy_hybrid._core.wiring import Bound
+from dendropy_hybrid._network import Network, network_of_choices
 from dendropy_hybrid._network.assembly import assemble, from_choices
-from dendropy_hybrid._network.choices import Choices
+from dendropy_hybrid._network.choices import Choices, best_shown_first
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
+from dendropy_hybrid._network.triplets import trees_showing
 from dendropy_hybrid._plugins.builtin import Native
 from dendropy_hybrid._plugins.registry import Offer
 from dendropy_hybrid._prepare import Study
@@ -24,6 +28,7 @@ from dendropy_hybrid._support.errors import InternalError
 
 LIMITS = SizeLimits(trees=20_000, trees_times_taxa=4_000_000)
 _PLUGIN_SHARE = 0.75  # of the time; the rest is for checking its network, and for the bound
+_GRACE_SECONDS = 0.7  # past the limit, for each of the two steps that describe the network
 
 
 def read_trees(source: Any, settings: NetworkSettings) -> StudyInput:
@@ -36,35 +41,61 @@ def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -
     if settings.lengths:
         require_lengths(given.trees)
     study = prepared_study(given, settings.study.preparation, budget)
-    study.warnings += idle_trees(study)
-    solve = settings.method.solver.solve
+    trees = stacked(study.trees)
+    study.warnings += warnings.idle_trees(study, trees)
+    solve, name = settings.method.solver.solve, settings.method.solver.name
     if isinstance(solve, Native):
         assembly = solve(study.trees, study.labels, budget, settings.study.seed, settings.thorough)
-        graph, major, minor = assemble(assembly, study.trees, len(study.labels))
-        lower = assembly.lower_bound
-        if lower > len(minor):
-            raise InternalError("the lower bound is above the method's own network")
+        network = _finished(study, trees, partial(assemble, assembly), budget)
+        bound = assembly.bound
     else:
-        graph, major, minor, lower = _from_plugin(settings.method, study, budget)
-    network = network_of_choices(study, graph, Choices(tree_names(study.written), major, minor))
+        network, bound = _from_plugin(settings.method, study, trees, budget)
+    if bound.total > network.reticulations:
+        raise InternalError("the lower bound is above a verified network")
     if settings.lengths:
         network = with_fitted_lengths(network, study)
-    view = View(settings.min_trees, given.traced, settings.describe())
-    return NetworkResult(study, network, lower, settings.method.solver.name, clock() - begin, view)
+    view, seconds = View(settings.min_trees, given.traced, settings.describe()), clock() - begin
+    return NetworkResult(study, network, bound.total, name, seconds, view, bound.kept_clades)
 
 
-def _from_plugin(offer: Offer, study: Study, budget: Budget) -> tuple[Graph, Flags, Flags, int]:
+def _finished(
+    study: Study,
+    trees: StackedTrees,
+    settle: Callable[[StackedTrees, Budget], tuple[Graph, Flags, Flags]],
+    budget: Budget,
+) -> Network:
+    """Settle which trees take each parent and which show it, and check the network."""
+    allowance = _with_grace(budget)
+    graph, major, minor = settle(trees, allowance)
+    if allowance.expired():
+        study.warnings.append(warnings.UNSETTLED)
+    trees_for, trees_against, sampled = trees_showing(graph, trees, _with_grace(budget))
+    if sampled:
+        study.warnings.append(warnings.sampled_events(sampled))
+    choices = Choices(study.names, major, minor, trees_for, trees_against)
+    return network_of_choices(study, *best_shown_first(graph, choices))
+
+
+def _with_grace(budget: Budget) -> Budget:
+    return budget if budget.remaining() > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
+
+
+def _from_plugin(
+    offer: Offer, study: Study, trees: StackedTrees, budget: Budget
+) -> tuple[Network, Bound]:
     """Each tree is looked for in the plugin's network, and the bound is ours."""
     from dendropy_hybrid._api.many_plugin import displaying_parents, plugin_network
     from dendropy_hybrid._solvers.many import smallest_network
 
-    taxa, begin = len(study.labels), clock()
+    begin = clock()
     graph = plugin_network(offer, study, budget.share(budget.remaining() * _PLUGIN_SHARE))
     own = smallest_network(study.trees, study.labels, budget.share(max(1.0, clock() - begin)))
+    bound = own.bound
     if graph is None:
         study.warnings.append(f"{offer} gave no answer in time; the built-in one stands in for it")
-        return *assemble(own, study.trees, taxa), own.lower_bound
+        return _finished(study, trees, partial(assemble, own), budget), bound
     parents = displaying_parents(offer, graph, study, budget)
-    graph, major, minor = from_choices(graph, parents, study.trees, taxa)
-    # A network that gives up a common clade can be smaller than any that keeps them.
-    return graph, major, minor, min(own.lower_bound, len(minor))
+    network = _finished(study, trees, partial(from_choices, graph, parents), budget)
+    if network.reticulations < bound.total:  # it gives up a clade that the bound counts on
+        bound = Bound(bound.for_all, 0, bound.for_all)
+    return network, bound

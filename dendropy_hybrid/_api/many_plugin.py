@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import ints
-from dendropy_hybrid._io import tree_names
 from dendropy_hybrid._network import read_network
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.verify.verdict import Question, verdicts
@@ -22,7 +21,7 @@ def plugin_network(offer: Offer, study: Study, budget: Budget) -> Graph | None:
 
     The network has no foreign taxon, but it may lack some of the study's.
     """
-    text = ask_for_network(offer, study.trees, study.labels, tree_names(study.written), budget)
+    text = ask_for_network(offer, study.trees, study.labels, study.names, budget)
     if text is None:
         return None
     try:
@@ -41,15 +40,15 @@ def displaying_parents(offer: Offer, graph: Graph, study: Study, budget: Budget)
         budget = Budget(max(_LEAST_CHECK_SECONDS, budget.remaining()))
     has = set(graph.taxon.tolist())
     places = ints([taxon if taxon in has else -1 for taxon in range(len(study.labels))])
-    question = Question(study.trees, tree_names(study.written), study.labels, places)
+    question = Question(study.trees, study.names, study.labels, places)
     choices = []
-    for found, written in zip(verdicts(graph, None, question, budget), study.written, strict=True):
+    for index, found in enumerate(verdicts(graph, None, question, budget)):
         if found.displayed is None:
             raise HybridError(
                 f"time ran out before the network of {offer} was checked against "
-                f"{written.where}; raise --time-limit"
+                f"{study.where(index)}; raise --time-limit"
             )
         if found.parents is None:
-            raise wrong_answer(offer, f"it does not display {written.where}: {found.reason}")
+            raise wrong_answer(offer, f"it does not display {study.where(index)}: {found.reason}")
         choices.append(found.parents.tolist())
     return choices

@@ -34,8 +34,9 @@ class NetworkResult:
     Attributes:
         network: The `Network`. It displays every tree.
         reticulations: Those of the network.
-        lower_bound: No network has fewer. For three or more trees this speaks of the networks
-            that keep the clades on which all trees agree.
+        lower_bound: No network has fewer, of those that keep the ``kept_clades``.
+        kept_clades: How many clades the lower bound takes for granted. No tree contradicts them.
+            With 0 it holds for all networks.
         method: The name of the method.
         trees: The names of the trees.
         taxa: The number of taxa.
@@ -43,6 +44,8 @@ class NetworkResult:
         warnings: What may make the result misleading.
         seconds: The time taken, without reading and compiling.
     """
+
+    kept_clades: int = 0  # older pickles lack it
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class NetworkResult:
         method: str,
         seconds: float,
         view: View,
+        kept_clades: int = 0,
     ) -> None:
         assert network._choices is not None
         self._choices, self._view = network._choices, view
@@ -59,6 +63,7 @@ class NetworkResult:
         self.network: Network = network
         self.reticulations: int = network.reticulations
         self.lower_bound: int = int(lower_bound)
+        self.kept_clades = kept_clades
         self.method: str = method
         self.trees: list[str] = list(self._choices.names)
         self.taxa: int = len(study.labels)
@@ -78,7 +83,7 @@ class NetworkResult:
 
     @cached_property
     def events(self) -> list[NetworkEvent]:
-        """One for each reticulation, those with the most trees on the minor edge first."""
+        """One for each reticulation, those that most trees show first."""
         return _network.support_events(self.network)
 
     @cached_property
@@ -128,6 +133,7 @@ class NetworkResult:
             "reticulations": self.reticulations,
             "lower_bound": self.lower_bound,
             "optimal": self.optimal,
+            "kept_clades": self.kept_clades,
             "method": self.method,
             "trees": list(self.trees),
             "taxa": self.taxa,
@@ -144,7 +150,10 @@ class NetworkResult:
         }
 
     def _claim(self) -> str:
-        return claim(self.lower_bound, self.reticulations)
+        bounds = claim(self.lower_bound, self.reticulations)
+        if not self.kept_clades:
+            return bounds
+        return f"{bounds}, taking {plain_count(self.kept_clades, 'clade')} for granted"
 
     def __getstate__(self) -> dict[str, Any]:
         """Deep DendroPy trees overflow `pickle` and `copy`, and the backbone can be made again."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -12,6 +13,7 @@ from dendropy_hybrid._cli.network_files import (
     network_files,
     plot_writer,
     warn_of_unseen_lengths,
+    write_each,
 )
 from dendropy_hybrid._cli.preparation import show_warnings
 from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
@@ -68,6 +70,12 @@ def network(
         result = many_pipeline.find_network(given, settings, budget)
     doubt = report.why_unproved(result, budget, settings.thorough)
     shown = result._shown
+
+    def draw(path: str) -> None:
+        if shown.reticulations > _DRAWN_QUICKLY:
+            tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")
+        plot_writer(result.draw, result.write_html)(path)
+
     try:
         show_warnings(result.warnings)
         if as_json:
@@ -81,12 +89,9 @@ def network(
         if bare and shown._left_out:
             warn(f"{shown._left_out} {report.INCOMPLETE}")
     finally:  # the files are wanted even if nobody reads standard output to its end
-        if output is not None:
-            shown.write(output, style=style)
-        if events is not None:
-            report.write_events(events, result, shown)
-        if plot is not None:
-            if shown.reticulations > _DRAWN_QUICKLY:
-                tell(f"drawing {shown.reticulations} reticulations takes a while; Ctrl-C skips it")
-            plot_writer(result.draw, result.write_html)(plot)
+        write_each(
+            (output, partial(shown.write, style=style)),
+            (events, partial(report.write_events, result=result, shown=shown)),
+            (plot, draw),
+        )
     return Exit.INTERRUPTED if budget.interrupted else Exit.OK

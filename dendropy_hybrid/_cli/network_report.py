@@ -7,17 +7,21 @@ from itertools import islice
 from dendropy_hybrid._api.many_results import NetworkResult
 from dendropy_hybrid._cli.event_table import Cell, write_event_table
 from dendropy_hybrid._cli.preparation import preparation_lines
+from dendropy_hybrid._cli.terminal import names_line, wrapped
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network import Network, NetworkEvent, iter_support_events
-from dendropy_hybrid._support.words import plain_count, some_names
+from dendropy_hybrid._network.groups import event_groups
+from dendropy_hybrid._support.words import plain_count
 
 INCOMPLETE = "So this network does not display all the trees."
+_KEPT = "No tree contradicts them, but a network that breaks them up could be below the bound."
 _COLUMNS = (
     *("reticulation", "clade", "major_sister", "minor_sister"),
     *("major_trees", "minor_trees", "inheritance", "leads_to"),
+    *("trees_for", "trees_against"),
 )
 _EVENTS_SHOWN = 30
-_TREES_SHOWN = 12
+_TREES_SHOWN, _TAXA_SHOWN = 12, 6
 _LAST_SHARE = 0.1  # a search that the limit cuts short leaves less of its time than this
 
 
@@ -36,63 +40,61 @@ def why_unproved(result: NetworkResult, budget: Budget, thorough: bool) -> str:
 
 def report(result: NetworkResult, shown: Network, doubt: str) -> str:
     """``shown`` is the result's network, or a simplified one."""
-    heading = [f"Reticulations: {result._claim()}", *([doubt] if doubt else [])]
+    sentences = f"Reticulations: {result._claim()}", _KEPT * bool(result.kept_clades), doubt
+    heading = [wrapped(sentence) for sentence in sentences if sentence]
     taxa = f"{result.taxa} {'taxon' if result.taxa == 1 else 'taxa'}"
-    names = some_names(result.trees, len(result.trees), _TREES_SHOWN)
-    trees = [
-        f"{plain_count(len(result.trees), 'tree')} on {taxa}: {names}",
-        *preparation_lines(result.trees, result.preparation),
-    ]
+    names = names_line(f"{plain_count(len(result.trees), 'tree')} on {taxa}: ", result.trees)
+    trees = [names, *preparation_lines(result.trees, result.preparation)]
     if shown._left_out:
-        title = f"{shown._left_out} {INCOMPLETE}\nSimplified network"
+        note, title = [wrapped(str(shown._left_out)), wrapped(INCOMPLETE)], "Simplified network"
     else:
-        title = "Network" if result.optimal else "Best network found"
+        note, title = [], "Network" if result.optimal else "Best network found"
     size = plain_count(shown.reticulations, "reticulation")
-    network = [f"{title}, with {size}, in extended Newick:", shown.enewick]
+    network = [*note, wrapped(f"{title}, with {size}, in extended Newick:"), shown.enewick]
     return "\n\n".join(map("\n".join, (heading, trees, _events(result, shown), network)))
 
 
 def _events(result: NetworkResult, shown: Network) -> list[str]:
     if not result.reticulations:
-        return ["No clade moves: the trees do not conflict."]
+        return [wrapped("No clade moves: the trees do not conflict.")]
     if not shown.reticulations:
-        return ["No minor edge has that many trees."]
-    lines = ["Reticulations, the best supported first (other networks may have others):"]
+        return [wrapped("No minor edge has that many trees.")]
+    lines = [wrapped("Reticulations, the best supported first (other networks may have others):")]
     events = list(islice(iter_support_events(shown), _EVENTS_SHOWN))
     width = len(events[-1].reticulation)
     for event in events:
-        lines.append(f"  {event.reticulation:{width}}  {_clade(event)}")
-        both = set(event.major_sister).intersection(event.minor_sister)
-        for kind, trees, taxa in (
-            ("minor", event.minor_trees, event.minor_sister),
-            ("major", event.major_trees, event.major_sister),
-        ):
-            sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
-            names = [result.trees[position - 1] for position in trees[:_TREES_SHOWN]]
-            lines += [
-                f"  {'':{width}}    {kind} sister: {some_names(sister, len(sister))}",
-                f"  {'':{width}}      in {plain_count(len(trees), 'tree')}: "
-                + some_names(names, len(trees), _TREES_SHOWN),
-            ]
-    if shown.reticulations > len(events):
-        lines.append(f"  and {shown.reticulations - len(events)} more; --events FILE lists all")
+        lines += _event(event, result.trees, f"  {event.reticulation:{width}}  ")
+    if rest := shown.reticulations - len(events):
+        lines.append(wrapped(f"  and {rest} more; --events FILE lists all", "  "))
     return lines
 
 
-def _clade(event: NetworkEvent) -> str:
-    if event.clade:
-        return some_names(event.clade, event.sizes[0])
-    tags = some_names(event.leads_to, len(event.leads_to))
-    return f"(a lineage with no taxon of its own, parent to {tags})"
+def _event(event: NetworkEvent, tree_names: list[str], start: str) -> list[str]:
+    """Under each sister stand the trees that really group the clade with it."""
+    if not event.clade:
+        return [names_line(f"{start}(no taxon of its own; parent to ", event.leads_to, end=")")]
+    lines, indent = [names_line(start, event.clade, most=_TAXA_SHOWN)], " " * (len(start) + 2)
+    both = set(event.major_sister).intersection(event.minor_sister)
+    for kind, trees, taxa in (
+        ("minor", event.trees_for, event.minor_sister),
+        ("major", event.trees_against, event.major_sister),
+    ):
+        sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
+        names = [tree_names[position - 1] for position in trees[:_TREES_SHOWN]]
+        count = f"{indent}  in {plain_count(len(trees), 'tree')}"
+        lines += [
+            names_line(f"{indent}{kind} sister: ", sister, most=_TAXA_SHOWN),
+            names_line(f"{count}: ", names, len(trees), _TREES_SHOWN) if trees else count,
+        ]
+    return lines
 
 
 def write_events(path: str, result: NetworkResult, shown: Network) -> None:
     def row(event: NetworkEvent) -> list[Cell]:
-        major, minor = (
-            [result.trees[p - 1] for p in side] for side in (event.major_trees, event.minor_trees)
-        )
-        taxa = event.clade, event.major_sister, event.minor_sister
-        return [event.reticulation, *taxa, major, minor, event.inheritance, event.leads_to]
+        cells = event._asdict()
+        for column in "major_trees", "minor_trees", "trees_for", "trees_against":
+            cells[column] = [result.trees[position - 1] for position in cells[column]]
+        return [cells[column] for column in _COLUMNS]
 
-    names = sum(sum(event.sizes) for event in iter_support_events(shown, 1))
+    names = sum(sum(groups.sizes) for groups in event_groups(shown._graph, shown.taxa, 1))
     write_event_table(path, _COLUMNS, map(row, iter_support_events(shown)), names, shown.taxa)

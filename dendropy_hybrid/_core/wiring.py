@@ -36,9 +36,17 @@ class Part(NamedTuple):
     followers: list[list[int]]  # the input trees that each of its trees stands for
 
 
+class Bound(NamedTuple):
+    """The fewest reticulations that a network can have."""
+
+    total: int
+    kept_clades: int  # that ``total`` takes for granted
+    for_all: int  # a bound that takes none for granted
+
+
 class Assembly(NamedTuple):
     """A tree with a network in place of some of its polytomies, and what is proved about it."""
 
     frame: Tree
     parts: list[Part]
-    lower_bound: int
+    bound: Bound

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dendropy_hybrid._core.tree import Flags, Floats, Ints
+from dendropy_hybrid._core.tree import Flags, Floats, Ints, ints
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
@@ -60,6 +60,15 @@ class Choices(NamedTuple):
         ):
             return int(tree) % count
         raise HybridError(f"expected a tree's name or an index from 0 to {count - 1}, not {tree!r}")
+
+
+def best_shown_first(graph: Graph, choices: Choices) -> tuple[Graph, Choices]:
+    """Number the reticulations anew: by the trees for them, and then by those on the minor edge."""
+    counts = (-np.count_nonzero(flags, axis=1) for flags in (choices.minor, choices.support()))
+    order = np.lexsort((graph.reticulations()[1:], *counts))
+    number = np.append(0, np.argsort(order) + 1)
+    tag = ints(np.sign(graph.tag) * number[abs(graph.tag)])
+    return graph._replace(tag=tag), choices.with_tables(lambda flags: flags[order])
 
 
 class LeftOut(NamedTuple):

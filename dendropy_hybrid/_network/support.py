@@ -11,8 +11,9 @@ from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
 from dendropy_hybrid._io import RawTree, to_dendropy
 from dendropy_hybrid._network.choices import Choices, LeftOut, chosen_parents
 from dendropy_hybrid._network.formats.enewick import write_enewick
-from dendropy_hybrid._network.graph import Graph, without_minor_edges
+from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.groups import event_groups
+from dendropy_hybrid._network.measures import without_events
 from dendropy_hybrid._network.network import Network
 from dendropy_hybrid._support.arguments import whole_number
 from dendropy_hybrid._support.errors import HybridError
@@ -35,12 +36,17 @@ class NetworkEvent(NamedTuple):
     sizes: tuple[int, int, int]
     """The number of taxa in the clade and in its two sisters."""
     major_trees: tuple[int, ...]
-    """The trees that take the major parent, by position from 1."""
+    """The trees that need the major parent, by position from 1."""
     minor_trees: tuple[int, ...]
+    """Those that need the minor one. A tree that either parent would display is in neither."""
     inheritance: float
     """The minor trees' share of both kinds."""
     leads_to: tuple[str, ...] = ()
     """Where the clade is empty: the reticulations whose minor edges begin beneath this one."""
+    trees_for: tuple[int, ...] = ()
+    """The trees that really group the clade with its minor sister."""
+    trees_against: tuple[int, ...] = ()
+    """Those that group it with its major sister."""
 
 
 def support_events(network: Network, most: int | None = None) -> list[NetworkEvent]:
@@ -55,14 +61,16 @@ def iter_support_events(network: Network, most: int | None = None) -> Iterator[N
         row = int(groups.reticulation[1:]) - 1
         yield NetworkEvent(
             **groups._asdict(),
-            major_trees=_positions(choices.major[row]),
-            minor_trees=_positions(choices.minor[row]),
+            major_trees=_positions(choices.major, row),
+            minor_trees=_positions(choices.minor, row),
             inheritance=shares[row],
+            trees_for=_positions(choices.trees_for, row),
+            trees_against=_positions(choices.trees_against, row),
         )
 
 
-def _positions(trees: Flags) -> tuple[int, ...]:
-    return tuple((trees.nonzero()[0] + 1).tolist())
+def _positions(trees: Flags | None, row: int) -> tuple[int, ...]:
+    return () if trees is None else tuple((trees[row].nonzero()[0] + 1).tolist())
 
 
 def simplified(network: Network, min_trees: int) -> Network:
@@ -72,7 +80,8 @@ def simplified(network: Network, min_trees: int) -> Network:
     """
     min_trees = whole_number("min_trees", min_trees, 1)
     choices = _choices(network)
-    graph = without_minor_edges(network._graph, choices.minor.sum(axis=1) < min_trees)
+    dropped = choices.minor.sum(axis=1) < min_trees
+    graph, measures = without_events(network._graph, network._measures, dropped)
     gone = network.reticulations - int(np.count_nonzero(graph.tag < 0))
     if not gone:
         return network
@@ -80,7 +89,7 @@ def simplified(network: Network, min_trees: int) -> Network:
     kept = choices.with_tables(lambda flags: flags[: len(stays)] & stays)
     earlier = network._left_out or LeftOut(0, 0)
     left_out = LeftOut(earlier.edges + gone, max(earlier.min_trees, min_trees))
-    return Network(graph, network._taxa, kept, left_out)
+    return Network(graph, network._taxa, kept, left_out, measures)
 
 
 def displayed_tree(

@@ -34,7 +34,7 @@ def test_the_listed_choices_display_each_tree(seed):
     result = dh.hybridization_network(trees)
     assert displays(result, trees)
     assert result.reticulations == len(result.events) == result.enewick.count("#") // 2
-    support = [len(event.minor_trees) for event in result.events]
+    support = [len(event.trees_for) for event in result.events]
     assert support == sorted(support, reverse=True)
     for event in result.events:
         major, minor = event.major_trees, event.minor_trees

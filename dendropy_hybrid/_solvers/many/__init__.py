@@ -11,6 +11,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Tree, on_common_taxa
 from dendropy_hybrid._core.wiring import Assembly, Part, Wiring
+from dendropy_hybrid._solvers.many.assumed import summed_bound
 from dendropy_hybrid._solvers.many.pieces import Piece, cut
 from dendropy_hybrid._solvers.many.two_trees import TwoTrees, whole_pair
 
@@ -33,7 +34,8 @@ def smallest_network(
     """The best network found, and a lower bound for those that keep the trees' common clades."""
     if len(trees) == 2:
         return whole_pair(trees[0], trees[1], labels, budget)
-    frame, pieces = cut(trees, len(labels))
+    found = cut(trees, len(labels))
+    pieces = found.pieces
     solvers = [_solver(piece, seed, thorough) for piece in pieces]
     working = [solver for solver in solvers if not isinstance(solver, Wiring)]
     pairs = [solver for solver in working if isinstance(solver, TwoTrees)]
@@ -62,7 +64,8 @@ def smallest_network(
         )
         for piece, solver in zip(pieces, solvers, strict=True)
     ]
-    return Assembly(frame, parts, sum(each.lower for each in working))
+    bounds = [0 if isinstance(solver, Wiring) else solver.lower for solver in solvers]
+    return Assembly(found.frame, parts, summed_bound(trees, found, bounds, budget))
 
 
 def _solver(piece: Piece, seed: int, thorough: bool) -> Wiring | TwoTrees | Tangle:

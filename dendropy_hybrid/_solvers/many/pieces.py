@@ -1,12 +1,13 @@
 """Cuts many trees at the clades that they agree on, into pieces that are solved alone.
 
-A clade is *kept* if a tree with all the taxa has it, and no tree contradicts it. A network keeps
-it if one edge parts it from the rest. Such a network is a network for each piece, and no
-reticulation is in two, so the fewest in all is the sum of the fewest in each.
+A network *keeps* a clade if one edge parts it from the rest. A network that keeps all the clades
+of the frame is a network for each piece, and no reticulation is in two. So the fewest that such a
+network has is the sum of the fewest in each piece. Another network may have fewer: see `assumed`.
 """
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,8 +15,13 @@ import numpy as np
 
 from dendropy_hybrid._core.refine import refine
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
+from dendropy_hybrid._solvers.many.frame import common_frame, contracted, parts_of, tree_key
+from dendropy_hybrid._solvers.many.majority import majority_clades
+from dendropy_hybrid._solvers.many.reach import most_taxa
 
 _MOST_COMPARISONS = 3000  # of two trees in one piece, to see whether one refines the other
+
+Copies = tuple[Tree, list[int]]  # a tree, and the input trees that it stands for
 
 
 class Piece(NamedTuple):
@@ -25,125 +31,108 @@ class Piece(NamedTuple):
     children: list[int]
     trees: list[Tree]  # none is shown by showing another
     followers: list[list[int]]  # for each of them, the input trees that it stands for
+    majority: list[Ints]  # the clades that more than half of the input trees have here
 
 
-def cut(trees: Sequence[Tree], taxa: int) -> tuple[Tree, list[Piece]]:
-    """The *frame*, which is the tree of the kept clades, and the pieces that are not stars."""
-    distinct: dict[bytes, tuple[Tree, list[int]]] = {}
+class Cut(NamedTuple):
+    """The arrays are by vertex of the frame."""
+
+    frame: Tree
+    pieces: list[Piece]  # those that are not stars, each before any above it
+    stand_in: Ints  # the taxon of the clade that most trees have
+    is_covered: Flags  # whether each tree with any of the clade's taxa has its stand-in
+    is_partial: Flags  # whether some tree lacks some of them, or leaves the clade unresolved
+
+
+def cut(trees: Sequence[Tree], taxa: int) -> Cut:
+    distinct: dict[bytes, Copies] = {}
     for index, tree in enumerate(trees):
-        distinct.setdefault(_key(tree), (tree, []))[1].append(index)
-    frame = _frame([tree for tree, _ in distinct.values()], taxa)
+        distinct.setdefault(tree_key(tree), (tree, []))[1].append(index)
+    copies = list(distinct.values())
+    found = _cut_at(common_frame([tree for tree, _ in copies], taxa), copies, taxa)
+    if found.is_partial[:-1].any() and (opened := _to_open(found, len(copies))).any():
+        found = _cut_at(contracted(found.frame, opened), copies, taxa)
+    return found
+
+
+def _cut_at(frame: Tree, copies: list[Copies], taxa: int) -> Cut:
+    trees, total = [tree for tree, _ in copies], sum(len(indices) for _, indices in copies)
     order = np.argsort(frame.parent[:-1], kind="stable")
     first = np.searchsorted(frame.parent[order], np.arange(len(frame.parent) + 1))
-    rank = np.empty(len(frame.parent), np.int32)  # among its siblings
+    rank = np.zeros(len(frame.parent), np.int32)  # among its siblings
     rank[order] = np.arange(len(order)) - first[frame.parent[order]]
-    found: dict[int, dict[bytes, tuple[Tree, list[int]]]] = {}
-    for tree, indices in distinct.values():
-        for vertex, part in _parts(tree, frame, rank, taxa):
-            found.setdefault(vertex, {}).setdefault(_key(part), (part, []))[1].extend(indices)
+    parts = parts_of(trees, frame, rank, taxa)
     pieces = []
-    for vertex, parts in sorted(found.items()):
-        children = order[first[vertex] : first[vertex + 1]]
-        own, followers = _essential(list(parts.values()), len(children))
-        mentioned = np.unique(np.concatenate([tree.taxon for tree in own]))[1:]
-        if len(mentioned) < len(children):  # the others stay children of the vertex
-            own = [
-                t._replace(taxon=ints(np.searchsorted(mentioned, t.taxon, "right") - 1))
-                for t in own
-            ]
-        pieces.append(Piece(vertex, children[mentioned].tolist(), own, followers))
-    return frame, pieces
+    for vertex, found in sorted(parts.distinct.items()):
+        own = [(part, [i for k in holders for i in copies[k][1]]) for part, holders in found]
+        pieces.append(_piece(vertex, order[first[vertex] : first[vertex + 1]], own, total))
+    holders = np.bincount(np.concatenate([tree.taxon for tree in trees]) + 1)[1:]
+    stand_in, lacking = _stand_ins(frame, holders), holders < len(trees)
+    before = np.append(0, np.cumsum(np.append(lacking, False)[frame.taxon]))
+    is_partial = (before[1:] > before[frame.start]) & (frame.taxon < 0) | parts.is_unresolved
+    return Cut(frame, pieces, stand_in, holders[stand_in] == parts.touching, is_partial)
 
 
-def _key(tree: Tree) -> bytes:
-    return tree.parent.tobytes() + tree.taxon.tobytes()
+def _piece(vertex: int, children: Ints, parts: list[Copies], total: int) -> Piece:
+    trees, followers = _essential(parts, len(children))
+    mentioned = np.unique(np.concatenate([tree.taxon for tree in trees]))[1:]
+    majority = majority_clades(parts, len(children), total) if len(trees) > 2 else []
+    if len(mentioned) < len(children):  # the others stay children of the vertex
+        number = ints(np.searchsorted(mentioned, [*range(len(children)), -1], "right") - 1)
+        trees = [tree._replace(taxon=number[tree.taxon]) for tree in trees]
+        majority = [number[clade] for clade in majority]
+    return Piece(vertex, children[mentioned].tolist(), trees, followers, majority)
 
 
-def star(taxa: int) -> Tree:
-    """Each taxon is the vertex of its number, and the root comes next unless there is one taxon."""
-    return tidy(ints([*[taxa] * taxa, -1]), ints([*range(taxa), -1]))[0]
+def _stand_ins(frame: Tree, holders: Ints) -> Ints:
+    best, count = frame.taxon.tolist(), [*holders.tolist(), -1]
+    for v, above in enumerate(frame.parent[:-1].tolist()):
+        if count[best[v]] > count[best[above]]:
+            best[above] = best[v]
+    return ints(best)
 
 
-def _frame(trees: Sequence[Tree], taxa: int) -> Tree:
-    complete = [tree for tree in trees if tree.leaf_count == taxa]
-    if not complete:
-        return star(taxa)
-    frame = complete[0]
-    for tree in complete[1:]:
-        if not frame.is_binary:  # a kept clade is compatible with every tree, so it gets in
-            frame = refine(frame, tree)[0]
-    for tree in trees:
-        if len(frame.parent) > taxa + 1:
-            _, _, place, image = _against(tree, frame, taxa)
-            frame = _contracted(frame, (image >= 0) & (place[image] < 0))
-    return frame
+def _to_open(found: Cut, trees: int) -> Flags:
+    """The clades that some tree has only in part, and that are better not cut at.
 
+    A cut there can cost reticulations, even on six taxa. If one tree has only ``s`` of a clade,
+    one reticulation above ``s`` can serve both a conflict inside the clade and one outside. And
+    two trees with different members of a clade seem to disagree on its place, when they need not.
 
-def _against(tree: Tree, frame: Tree, taxa: int) -> tuple[Tree, Ints, Ints, Ints]:
-    """Refine ``tree`` by the frame on its own taxa, numbered anew.
-
-    Returns the refined tree; the vertex of the frame behind each vertex of the restricted frame,
-    and its place in the refined tree (or -1); and the image in the restricted frame of each
-    vertex of the frame, which is -1 if the tree has none of its taxa.
+    So pieces are joined across such clades, as long as the exact search can take the result.
     """
-    present = np.zeros(taxa + 1, bool)
-    present[tree.taxon] = True
-    present[-1] = False
-    number = ints(np.where(present, np.cumsum(present) - 1, -1))
-    restricted, origin = tidy(frame.parent, number[frame.taxon])
-    refined, place = refine(tree._replace(taxon=number[tree.taxon]), restricted)
-    last = np.searchsorted(origin, np.arange(len(frame.parent)), side="right") - 1
-    return refined, origin, place, ints(np.where(origin[last] >= frame.start, last, -1))
+    frame, is_partial = found.frame, found.is_partial.tolist()
+    parent, is_covered = frame.parent.tolist(), found.is_covered.tolist()
+    conflicts = {piece.vertex for piece in found.pieces if len(piece.trees) > 1}
+    size = np.bincount(frame.parent[:-1], minlength=len(parent)).tolist()  # of each one's piece
+    doubtful: list[list[int]] = [[] for _ in parent]  # the children that are better not cut at
+    branches = [0] * len(parent)  # those of them with a conflict inside
+    hubs, gain = set(), [0] * len(parent)  # the taxa that opening adds, down to the next hubs
+    for v, above in enumerate(parent):
+        if v in conflicts or branches[v] > 1:
+            hubs.add(v)
+        gain[v] = size[v] - 1 + (0 if v in hubs else sum(gain[c] for c in doubtful[v]))
+        has_conflict = v in hubs or branches[v] > 0
+        if above >= 0 and is_partial[v] and (has_conflict or not is_covered[v]):
+            doubtful[above].append(v)
+            branches[above] += has_conflict
+    opened, most = np.zeros(len(parent), bool), most_taxa(trees)
+    for hub in sorted(hubs, reverse=True):
+        waiting, taxa = deque(() if opened[hub] else doubtful[hub]), size[hub]
+        while waiting:
+            path = [waiting.popleft()]
+            if taxa + gain[path[0]] <= most:
+                taxa += gain[path[0]]
+                for v in path:
+                    opened[v] = True
+                    (waiting if v in hubs else path).extend(doubtful[v])
+    return opened
 
 
-def _contracted(tree: Tree, gone: Flags) -> Tree:
-    parent = tree.parent.copy()
-    while len(rising := np.flatnonzero(gone[parent[:-1]])):  # each round doubles the jump
-        parent[rising] = parent[parent[rising]]
-    return tidy(parent, tree.taxon)[0]
-
-
-def _parts(tree: Tree, frame: Tree, rank: Ints, taxa: int) -> list[tuple[int, Tree]]:
-    """The tree between each vertex of the frame and its children, where that is no star."""
-    refined, origin, place, image = _against(tree, frame, taxa)
-    if len(place) == len(refined.parent):
-        return []
-    parent = refined.parent
-    holder = np.full(len(parent), -1)  # the vertex of the frame that a kept clade stands for
-    holder[place] = origin
-    below = np.flatnonzero(image[:-1] >= 0)
-    below = below[origin[image[frame.parent[below]]] == frame.parent[below]]
-    name = np.full(len(parent), -1)  # its taxon in the piece above
-    name[place[image[below]]] = rank[below]
-    top = np.where(parent >= 0, parent, len(parent) - 1)  # the nearest kept clade above
-    while len(rising := np.flatnonzero(holder[top] < 0)):
-        top[rising] = top[top[rising]]
-    members = np.flatnonzero(np.isin(top[:-1], top[holder < 0]))
-    members = members[np.argsort(top[members], kind="stable")]
-    parts = []
-    for own in np.split(members, np.flatnonzero(np.diff(top[members])) + 1):
-        local = np.append(np.searchsorted(own, parent[own]), -1)
-        parts.append((int(holder[top[own[0]]]), _canonical(local, np.append(name[own], -1))))
-    return parts
-
-
-def _canonical(parent: Ints, taxon: Ints) -> Tree:
-    """With the children in the order of their least taxa, so that equal trees have equal arrays."""
-    least = np.where(taxon < 0, np.iinfo(np.int32).max, taxon).tolist()
-    for v, above in enumerate(parent[:-1].tolist()):
-        if least[v] < least[above]:
-            least[above] = least[v]
-    order = np.argsort(least, kind="stable")
-    number = np.append(np.argsort(order), -1)
-    return tidy(number[parent[order]], taxon[order])[0]
-
-
-def _essential(
-    parts: list[tuple[Tree, list[int]]], taxa: int
-) -> tuple[list[Tree], list[list[int]]]:
+def _essential(parts: list[Copies], taxa: int) -> tuple[list[Tree], list[list[int]]]:
     """Leave out each tree that another shows: what displays that one displays it too."""
     parts.sort(key=lambda part: -len(part[0].parent))
-    kept: list[tuple[Tree, list[int]]] = []
+    kept: list[Copies] = []
     allowance = _MOST_COMPARISONS
     for tree, followers in parts:
         for other, others in kept:

@@ -11,8 +11,9 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
-from dendropy_hybrid._solvers.many.exact import Decider, within_reach
+from dendropy_hybrid._solvers.many.exact import Decider
 from dendropy_hybrid._solvers.many.pairwise import PairBounds
+from dendropy_hybrid._solvers.many.reach import within_reach
 from dendropy_hybrid._solvers.many.search import Walker
 
 FEW_TREES, FEW_TAXA = 5, 12  # with no more, the exact search alone is quickest

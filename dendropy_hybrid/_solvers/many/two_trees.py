@@ -9,9 +9,9 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ordered
 from dendropy_hybrid._core.tree import Ints, Tree, ints, tidy
-from dendropy_hybrid._core.wiring import Assembly, Glued, Part
+from dendropy_hybrid._core.wiring import Assembly, Bound, Glued, Part
 from dendropy_hybrid._solvers.counting import cut_count
-from dendropy_hybrid._solvers.many.pieces import star
+from dendropy_hybrid._solvers.many.frame import star
 from dendropy_hybrid._solvers.packing import acyclic_forest
 from dendropy_hybrid._solvers.simplest import simplest_forest
 
@@ -47,11 +47,11 @@ def whole_pair(first: Tree, second: Tree, labels: Sequence[str], budget: Budget)
     """A study of two trees gets the network that `hybridize` gives, which moves few taxa."""
     frame, pair = star(len(labels)), TwoTrees(first, second)
     if len(labels) == 1:
-        return Assembly(frame, [], 0)
+        return Assembly(frame, [], Bound(0, 0, 0))
     pair.solve(budget)
     if pair.lower == pair.upper:
         shared = [labels[taxon] for taxon in pair.taxon[: len(pair.component)].tolist()]
         one, other = pair.restricted
         pair.component = simplest_forest(one, other, pair.network().component, shared, budget)
     part = Part(len(labels), list(range(len(labels))), pair.network(), [[0], [1]])
-    return Assembly(frame, [part], pair.lower)
+    return Assembly(frame, [part], Bound(pair.lower, 0, pair.lower))

@@ -13,7 +13,7 @@ from dendropy_hybrid._core.generators import simulate
 from dendropy_hybrid._core.tree import ints, keep_taxa
 from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import prepare
-from dendropy_hybrid._solvers.many import exact
+from dendropy_hybrid._solvers.many import exact, reach
 from dendropy_hybrid._solvers.many.covering import covering_bound, quick_bound
 from dendropy_hybrid._solvers.many.exact import Decider
 from dendropy_hybrid._solvers.many.exact.tables import Tables
@@ -65,7 +65,7 @@ def test_nor_with_so_many_trees_that_it_searches_for_codes():
         trees, taxa = arrays(
             *(
                 text(random_tree(rng.sample(range(5), rng.randint(3, 4 + seed % 2)), rng, 2))
-                for _ in range(rng.randint(6, exact.MOST_TREES - 3 * (seed % 2)))
+                for _ in range(rng.randint(6, reach.MOST_TREES - 3 * (seed % 2)))
             )
         )
         seen.add(exactly := least(trees, taxa, crossed=True))

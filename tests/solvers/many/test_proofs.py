@@ -11,6 +11,8 @@ from studies import drawn, newicks, text
 from written import random_tree
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.stacked import stacked
 from dendropy_hybrid._network.assembly import assemble
 from dendropy_hybrid._network.build import check
 from dendropy_hybrid._solvers import many
@@ -19,6 +21,7 @@ from dendropy_hybrid._solvers.many import (
     pairwise,
     pieces,
     prover,
+    reach,
     rounds,
     search,
     smallest_network,
@@ -97,9 +100,9 @@ LOWERED = {
     "one candidate": (prover, "_CANDIDATES", 1),
     "annealing that finds nothing": (prover, "_TRIAL_WORK", 0),
     "no thinning": (prover, "_MOST_FITTED", 0),
-    "trees in the exact search": (exact, "MOST_TREES", 3),
-    "lineages": (exact, "MOST_LINEAGES", 10),
-    "tables": (exact, "MOST_ENTRIES", 600),
+    "trees in the exact search": (reach, "MOST_TREES", 3),
+    "lineages": (reach, "MOST_LINEAGES", 10),
+    "tables": (reach, "MOST_ENTRIES", 600),
     "trees in the covering": (pairwise, "MOST_TREES", 3),
     "pool": (pairwise, "_FIRST_POOL", 2),
     "steps for a pair": (pairwise, "_STEPS", 1),
@@ -131,10 +134,10 @@ def test_the_bounds_hold_wherever_the_search_stops(monkeypatch):
     least, bounds = proved(newicks(trees)), set()
     for looks in [*range(0, 40, 3), *range(40, 800, 40), 1_000_000]:
         assembly = smallest_network(trees, [""] * taxa, Countdown(looks))
-        graph, _, minor = assemble(assembly, trees, taxa)
+        graph, _, minor = assemble(assembly, stacked(trees), Budget())
         check(graph, trees, minor, taxa)
-        assert assembly.lower_bound <= least <= len(minor)
-        bounds.add(assembly.lower_bound)
+        assert assembly.bound.total <= least <= len(minor)
+        bounds.add(assembly.bound.total)
     assert len(bounds) > 2 and least in bounds
 
 
@@ -185,7 +188,7 @@ def test_a_stalled_search_gives_both_cores_to_the_proof(monkeypatch):
 
 def test_a_few_trees_that_are_out_of_reach_together_are_searched_in_threes(monkeypatch):
     sizes, decider = [], prover.Decider
-    monkeypatch.setattr(exact, "MOST_TREES", 3)
+    monkeypatch.setattr(reach, "MOST_TREES", 3)
     monkeypatch.setattr(prover, "_TRIAL_WORK", 0)
     monkeypatch.setattr(
         prover, "Decider", lambda trees, taxa: sizes.append(len(trees)) or decider(trees, taxa)

@@ -9,7 +9,8 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import plain_newick, planted, simulate
 from dendropy_hybrid._solvers import many
 from dendropy_hybrid._solvers.many import search
-from dendropy_hybrid._solvers.many.pieces import cut, shows
+from dendropy_hybrid._solvers.many.frame import common_frame
+from dendropy_hybrid._solvers.many.pieces import shows
 
 
 def compatible(a, b):
@@ -28,7 +29,7 @@ def test_the_frame_has_the_clades_of_whole_trees_that_no_tree_contradicts(seed):
         for clade in tree
         if all(compatible(clade & max(t, key=len), other) for t in own for other in t)
     }
-    assert clades(plain_newick(cut(trees, taxa)[0])) == expected
+    assert clades(plain_newick(common_frame(trees, taxa))) == expected
 
 
 def test_a_tree_shows_those_whose_clades_it_has():

@@ -13,6 +13,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Tree
 from dendropy_hybrid._core.wiring import Wiring
+from dendropy_hybrid._solvers.many import reach
 from dendropy_hybrid._solvers.many.exact.cover import code_sets
 from dendropy_hybrid._solvers.many.exact.descent import (
     FOUND,
@@ -40,16 +41,8 @@ from dendropy_hybrid._solvers.many.exact.state import (
 )
 from dendropy_hybrid._solvers.many.exact.tables import Tables, taxa_beneath
 
-MOST_TREES = 11  # their pairs are the bits of a signed word
-MOST_LINEAGES = 62  # they are the bits of a signed word
-MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
 MOST_FAILED = 1 << 24  # states that are remembered, at 16 bytes each
 LEG = 5_000_000  # work between two looks at the budget
-
-
-def within_reach(trees: int, taxa: int, allowed: int) -> bool:
-    fits = trees <= MOST_TREES and taxa + allowed < MOST_LINEAGES
-    return fits and trees * (trees - 1) // 2 << taxa <= MOST_ENTRIES
 
 
 @cache
@@ -127,7 +120,7 @@ class Decider:
 
     def _grow(self, budget: Budget) -> None:
         """Larger tables come once the search has cost as much as they do."""
-        if not self.crossed and self.tables.entries(True) <= MOST_ENTRIES:
+        if not self.crossed and self.tables.entries(True) <= reach.MOST_ENTRIES:
             self.crossed = self._buy(True, budget)
         is_crowded = 2 * self.states > len(self.failed) < MOST_FAILED
         for i, search in enumerate(self.searches):
