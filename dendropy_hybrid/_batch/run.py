@@ -53,7 +53,6 @@ def batch(
     """
     settings = _settings(options)
     tree = _tasks.portable(as_raw(reference, "the reference tree"))
-    check_alone(tree, settings.preparation)
     return Batch(Job(settings, tree), Input(genes), jobs, scheduler, [reference, *_files(options)])
 
 
@@ -92,6 +91,8 @@ class Batch:
         check = ListCheck(job.settings.preparation)
         check.see(job.reference)
         entries = trees.checked_entries(check)
+        if job.reference is not None:
+            check_alone(job.reference, job.settings.preparation)
         self.summary: Summary = Summary()
         self._all_pairs = job.reference is None
         self._input = trees

@@ -34,8 +34,9 @@ def label_key(label: str) -> str:
     """What the spellings of one name share: ``a_b`` is ``a b``, and é is é however composed."""
     if not label.isascii():
         label = unicodedata.normalize("NFC", label.translate(_INVISIBLE)).replace("\u2019", "'")
-    key = "_".join(label.split())
-    return "_" + key if label.startswith(" R ") else key  # MAFFT's _R_, as DendroPy reads it
+    if label.startswith(" R "):  # MAFFT's _R_, as DendroPy reads it
+        label = label.replace(" ", "_")
+    return "_".join(label.split())
 
 
 def label_keys(labels: list[str]) -> list[str]:

@@ -21,12 +21,18 @@ from dendropy_hybrid._prepare.votes import roots_by_votes
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
-# Why the outgroup cannot root a tree, as it is said of one tree and of several.
-_ABSENT = "lacks the outgroup", "lack the outgroup"
-_SPLIT = "splits the outgroup", "split the outgroup"
-_ALONE = "has only the outgroup", "have only the outgroup"
 
-Cause = tuple[str, str]
+class Cause(NamedTuple):
+    """Why the outgroup cannot root a tree, in words."""
+
+    of_one: str
+    of_several: str
+    in_step: str
+
+
+_ABSENT = Cause("lacks the outgroup", "lack the outgroup", "for lack of the outgroup")
+_SPLIT = Cause("splits the outgroup", "split the outgroup", "as the outgroup is no clade")
+_ALONE = Cause("has only the outgroup", "have only the outgroup", "as all taxa are outgroup")
 
 
 class Outgroup(NamedTuple):
@@ -83,7 +89,7 @@ def root_by_outgroup(
             found = _found(outgroup, matched.numbers[index])
             message = _refusal(cause, outgroup, found, drafts[index].base.labels)
             way = ". --unrootable best roots it by the other trees" if can_choose else ""
-            drafts[index].fail(message + way, cause[0])
+            drafts[index].fail(message + way, cause.of_one)
         return drafts
     others = [index for index in range(len(drafts)) if index not in unrootable]
     if policy == "skip":
@@ -224,11 +230,11 @@ def _root_by_others(
         draft = drafts[index]
         draft.guessed_root = True
         if root is None and len(draft.base.labels) > 2:
-            draft.steps.append(f"kept the root as written, since it {cause[0]}")
+            draft.steps.append(f"kept the root as written, {cause.in_step}")
             unplaced[index] = cause
         else:
             draft.root = root or KEPT
-            draft.steps.append(f"rooted by the other trees, since it {cause[0]}")
+            draft.steps.append(f"rooted by the other trees, {cause.in_step}")
             voted[index] = cause
     advice = "Such a root is an estimate: --unrootable skip leaves these trees out"
     _warn(drafts, voted, "rooted by the other trees", advice)
@@ -241,7 +247,9 @@ def _warn(drafts: list[Draft], causes: dict[int, Cause], fate: str, advice: str)
     parts = []
     for cause in (_ABSENT, _SPLIT, _ALONE):
         if notes := [drafts[index].note("") for index, own in causes.items() if own == cause]:
-            parts.append(f"{len(notes):,} {cause[len(notes) > 1]} ({named(notes)})")
+            verb, noun = (cause.of_several, "trees") if notes[1:] else (cause.of_one, "tree")
+            names = f"{noun} {named(notes)}" if notes[0].name else named(notes)
+            parts.append(f"{len(notes):,} {verb} ({names})")
     if parts:
         count = counted(len(causes), "tree", "trees")
         drafts[0].warn_of_all(

@@ -21,7 +21,9 @@ from dendropy_hybrid._prepare.joined import Joined
 
 _VOTERS, _FEW_VOTERS = 48, 6  # for each tree
 _MOST_VISITS = 30_000_000  # vertices times voters, beyond which there are fewer voters
+_MOST_TURNS = 8  # for one rooted tree, each with other leaves
 _MOST_ASKED = 1000  # rooted trees, in the search for some that share three taxa with a tree
+_PERFECT_FIT = 100.0  # the weight of a voter that the tree agrees with; others have under 1
 _NO_LEAF = 2**31 - 1
 
 
@@ -63,6 +65,7 @@ def roots_by_votes(
     """
     size, count = len(trees.parent), len(trees.bounds) - 1
     voters = _FEW_VOTERS if roughly else int(np.clip(_MOST_VISITS // size, _FEW_VOTERS, _VOTERS))
+    voters = min(voters, _MOST_TURNS * len(rooted))
     tally = _Tally(np.zeros(size), np.zeros(size), np.full(count, voters, np.int32))
     tally.wanted[np.diff(trees.bounds) < 4] = 0  # under three leaves
     work = _Work(*np.empty((3, size), np.int32), *np.empty((2, size)))
@@ -168,7 +171,7 @@ def _vote(voter: _Voter, trees: Joined, tally: _Tally, work: _Work) -> None:
         for v in range(begin, root + 1):
             most = max(most, work.on_edge[v], work.at_vertex[v])
         misfit = 1.0 + forks - (most + upward)
-        weight = 1.0 / (misfit * misfit * misfit * misfit)
+        weight = _PERFECT_FIT if misfit <= 1.0 else 1.0 / (misfit * misfit * misfit * misfit)
         for v in range(begin, root + 1):
             tally.on_edge[v] += weight * (work.on_edge[v] + upward)
             tally.at_vertex[v] += weight * (work.at_vertex[v] + upward)
