@@ -1,10 +1,10 @@
 """Where rooted trees put the root of a tree that the outgroup cannot root.
 
-Take one leaf in each direction from a vertex of the unrooted tree. A rooted tree that has these
-leaves shows which one is outside the others, and so votes that the root lies in that direction. A
-place for the root scores the votes that point to it. If the unrooted tree is the rooted one with
-some taxa left out, every vote points to its true root. Each voter is weighed by how well it fits
-the tree under its best root, so a tree's near relatives decide.
+Take the nearest leaf in each direction from a vertex of the unrooted tree. A rooted tree that has
+these leaves shows which one is outside the others, and so votes that the root lies in that
+direction. A place for the root scores the votes that point to it. If the unrooted tree is the
+rooted one with some taxa left out, every vote points to its true root. Each voter is weighed by how
+well it fits the tree under its best root, so a tree's near relatives decide.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dendropy_hybrid._core.jit import lean_kernel, subroutine
 from dendropy_hybrid._core.tree import Flags, Floats, Ints, ints
@@ -24,15 +25,16 @@ _MOST_VISITS = 30_000_000  # vertices times voters, beyond which there are fewer
 _MOST_TURNS = 8  # for one rooted tree, each with other leaves
 _MOST_ASKED = 1000  # rooted trees, in the search for some that share three taxa with a tree
 _PERFECT_FIT = 100.0  # the weight of a voter that the tree agrees with; others have under 1
-_NO_LEAF = 2**31 - 1
+_EDGE = 2**30  # a leaf's distance is counted in these, and its rank is added
+_NO_LEAF = 2**60
 
 
 class _Voter(NamedTuple):
-    """A rooted tree. Its taxa have random ranks, and the least in a direction stands for it."""
+    """A rooted tree. Its taxa have random ranks, which decide between leaves that are as near."""
 
     parent: Ints
     jump: Ints  # an ancestor of each vertex, such that any other is a few jumps and steps away
-    rank: Ints  # of each taxon, or _NO_LEAF
+    rank: Ints  # of each taxon, or -1
     leaf: Ints  # of each rank
 
 
@@ -43,11 +45,11 @@ class _Tally(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """For each vertex: the least ranks around it, and one voter's votes."""
+    """For each vertex: the nearest leaves around it, by distance and rank, and one voter's votes."""
 
-    beneath: Ints
-    runner_up: Ints  # the least among the children but the best one
-    above: Ints
+    beneath: NDArray[np.int64]
+    runner_up: NDArray[np.int64]  # the nearest through any other child
+    above: NDArray[np.int64]
     on_edge: Floats
     at_vertex: Floats
 
@@ -68,7 +70,7 @@ def roots_by_votes(
     voters = min(voters, _MOST_TURNS * len(rooted))
     tally = _Tally(np.zeros(size), np.zeros(size), np.full(count, voters, np.int32))
     tally.wanted[np.diff(trees.bounds) < 4] = 0  # under three leaves
-    work = _Work(*np.empty((3, size), np.int32), *np.empty((2, size)))
+    work = _Work(*np.empty((3, size), np.int64), *np.empty((2, size)))
     order = np.argsort(_scrambled(ints(range(len(rooted))), 0)).tolist()
     for turn in range(max(voters, min(len(rooted), _MOST_ASKED))):
         if not tally.wanted.any():
@@ -93,7 +95,7 @@ def _scrambled(values: Ints, salt: int) -> Ints:
 def _voter(tree: Joined, taxa: int, turn: int) -> _Voter:
     leaves = np.flatnonzero(tree.taxon >= 0)
     leaves = leaves[np.argsort(_scrambled(tree.taxon[leaves], turn), kind="stable")]
-    rank = np.full(taxa, _NO_LEAF, np.int32)
+    rank = np.full(taxa, -1, np.int32)
     rank[tree.taxon[leaves]] = np.arange(len(leaves))
     parent = tree.parent.tolist()
     jump, depth = [len(parent) - 1] * len(parent), [0] * len(parent)
@@ -141,7 +143,7 @@ def _vote(voter: _Voter, trees: Joined, tally: _Tally, work: _Work) -> None:
         if tally.wanted[index] == 0:
             continue
         begin, root = trees.bounds[index], trees.bounds[index + 1] - 1
-        _find_least_ranks(voter, trees, work, begin, root)
+        _find_nearest_leaves(voter, trees, work, begin, root)
         # Each vertex adds its vote to the edges below it. They are summed from the root down.
         work.on_edge[root] = 0.0
         forks = votes = upward = 0
@@ -165,7 +167,7 @@ def _vote(voter: _Voter, trees: Joined, tally: _Tally, work: _Work) -> None:
                 child = trees.start[child] - 1
         if votes == 0:
             continue
-        if trees.start[trees.start[root - 1] - 1] == begin:  # a root of two children is no fork
+        if _has_two_children(trees, root):  # that is no fork
             forks -= 1
         most = 0.0
         for v in range(begin, root + 1):
@@ -179,19 +181,27 @@ def _vote(voter: _Voter, trees: Joined, tally: _Tally, work: _Work) -> None:
 
 
 @subroutine
-def _find_least_ranks(voter: _Voter, trees: Joined, work: _Work, begin: int, root: int) -> None:
+def _find_nearest_leaves(voter: _Voter, trees: Joined, work: _Work, begin: int, root: int) -> None:
     beneath, runner_up, above = work.beneath, work.runner_up, work.above
+    free = root - 1 if _has_two_children(trees, root) else -1  # the two root edges are one
     for v in range(begin, root + 1):
-        beneath[v] = voter.rank[trees.taxon[v]] if trees.taxon[v] >= 0 else _NO_LEAF
-        runner_up[v] = _NO_LEAF
+        beneath[v] = runner_up[v] = _NO_LEAF
+        if trees.taxon[v] >= 0 and voter.rank[trees.taxon[v]] >= 0:
+            beneath[v] = voter.rank[trees.taxon[v]]
     for v in range(begin, root):
-        up = trees.parent[v]
-        runner_up[up] = min(runner_up[up], max(beneath[up], beneath[v]))
-        beneath[up] = min(beneath[up], beneath[v])
+        up, reach = trees.parent[v], beneath[v] + (0 if v == free else _EDGE)
+        runner_up[up] = min(runner_up[up], max(beneath[up], reach))
+        beneath[up] = min(beneath[up], reach)
     above[root] = _NO_LEAF
     for v in range(root - 1, begin - 1, -1):
-        up = trees.parent[v]
-        above[v] = min(above[up], runner_up[up] if beneath[v] == beneath[up] else beneath[up])
+        up, edge = trees.parent[v], 0 if v == free else _EDGE
+        aside = runner_up[up] if beneath[v] + edge == beneath[up] else beneath[up]
+        above[v] = min(above[up], aside) + edge
+
+
+@subroutine
+def _has_two_children(trees: Joined, v: int) -> bool:
+    return trees.start[trees.start[v - 1] - 1] == trees.start[v]
 
 
 @subroutine
@@ -200,13 +210,13 @@ def _direction(voter: _Voter, trees: Joined, work: _Work, v: int) -> tuple[int, 
 
     That is a child, or ``v`` for upward, or -1. In the voter's order it is the first or the last.
     """
-    first = second = _NO_LEAF
+    first = second = len(voter.parent)
     last = last_but_one = to_first = to_last = -1
     count, w = 0, v
     while w >= trees.start[v]:
-        rank = work.above[v] if w == v else work.beneath[w]
-        if rank != _NO_LEAF:
-            leaf = voter.leaf[rank]
+        nearest = work.above[v] if w == v else work.beneath[w]
+        if nearest < _NO_LEAF:
+            leaf = voter.leaf[nearest % _EDGE]
             count += 1
             second, last_but_one = min(second, max(first, leaf)), max(last_but_one, min(last, leaf))
             if leaf < first:

@@ -181,7 +181,8 @@ def test_mafft_s_mark_makes_no_second_taxon():
         result = dh.hybridization_network(given, outgroup="o")
         assert (result.reticulations, sorted(result.network.taxa)) == (1, list("abco"))
         assert "MAFFT" in result.warnings[0]
-        assert dh.verify(result.enewick, given)
+        with pytest.warns(UserWarning, match="MAFFT"):
+            assert dh.verify(result.enewick, given)
     assert dh.hybridize(*trees[:2]).reticulations == 1
     assert len(study_of([*trees[:2], "(c,_R_c);"]).labels) == 5
     for options in {"species_pattern": "^(.)_"}, {"species_map": {"a_1": "a", "b_1": "b"}}:
