@@ -45,7 +45,7 @@ class _Tally(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """For each vertex: the nearest leaves around it, by distance and rank, and one voter's votes."""
+    """For each vertex: its nearest leaves, by distance and rank, and one voter's votes."""
 
     beneath: NDArray[np.int64]
     runner_up: NDArray[np.int64]  # the nearest through any other child
