@@ -7,9 +7,10 @@ from typing import Any
 from dendropy_hybrid import _network
 from dendropy_hybrid._api.pair_results import Distance, OptimalNetworks, Result
 from dendropy_hybrid._cli.event_table import write_event_table
+from dendropy_hybrid._cli.terminal import names_line, wrapped
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network.forest.events import Events
-from dendropy_hybrid._support.words import plain_count, some_names
+from dendropy_hybrid._support.words import plain_count
 
 _EVENTS_SHOWN = 50
 _NAMES_SHOWN = 6
@@ -32,15 +33,15 @@ def why_unproved(result: Result | Distance, budget: Budget) -> str:
 
 
 def heading(quantity: str, result: Result | Distance, first: str, second: str, doubt: str) -> str:
-    lines = [f"{quantity}: {result._claim()}", *([doubt] if doubt else []), ""]
+    lines = [wrapped(f"{quantity}: {result._claim()}"), *([wrapped(doubt)] if doubt else []), ""]
     for title, where, steps, own in (
         ("First tree: ", first, result.preparation[0], result.only_in_first),
         ("Second tree:", second, result.preparation[1], result.only_in_second),
     ):
-        lines.append(f"{title} {where}")
-        lines += [f"  {step}" for step in steps]
+        lines.append(names_line(f"{title} ", [where]))
+        lines += [wrapped(f"  {step}", "    ") for step in steps]
         if own:
-            lines.append(f"  only in this tree: {some_names(own, len(own), _NAMES_SHOWN)}")
+            lines.append(names_line("  only in this tree: ", own, most=_NAMES_SHOWN))
     return "\n".join([*lines, f"Shared taxa: {result.shared_taxa}"])
 
 
@@ -55,23 +56,23 @@ def solution(
             parts.append("No network is proved optimal, so --all lists none.")
         title = "Network" if result.optimal else "Best network found"
         size = plain_count(result.reticulations, "reticulation")
-        parts.append(f"{title}, with {size}, in extended Newick:\n{result.enewick}")
+        parts.append(wrapped(f"{title}, with {size}, in extended Newick:") + "\n" + result.enewick)
     return "\n\n".join(parts)
 
 
 def _events(result: Result) -> str:
     if not result.reticulations:
         return "No clade moves: the trees do not conflict."
-    lines = ["Clades that move in this network (other networks may move others):"]
+    lines = [wrapped("Clades that move in this network (other networks may move others):")]
     events = _network.events(result._pair, result._component, _NAMES_SHOWN, _EVENTS_SHOWN)
     width = len(events[-1].reticulation)
     for event in events:
-        clade, first, second = map(some_names, event[1:4], event.sizes, [_NAMES_SHOWN] * 3)
-        lines += [
-            f"  {event.reticulation:{width}}  {clade}",
-            f"  {'':{width}}    sister in the first tree:  {first}",
-            f"  {'':{width}}    sister in the second tree: {second}",
-        ]
+        starts = (
+            f"  {event.reticulation:{width}}  ",
+            f"  {'':{width}}    sister in the first tree:  ",
+            f"  {'':{width}}    sister in the second tree: ",
+        )
+        lines += map(names_line, starts, event[1:4], event.sizes)
     if result.reticulations > len(events):
         lines.append(f"  and {result.reticulations - len(events)} more; --events FILE lists all")
     return "\n".join(lines)
@@ -94,7 +95,7 @@ def _moves(optima: OptimalNetworks) -> str:
     ):
         taxa = [taxon for taxon, moves in optima.moves.items() if moves == answer]
         if taxa:
-            lines.append(f"  {title:25} {some_names(taxa, len(taxa), _TAXA_SHOWN)}")
+            lines.append(names_line(f"  {title:25} ", taxa, most=_TAXA_SHOWN))
     return "\n".join(lines)
 
 
@@ -108,7 +109,7 @@ def extent(optima: OptimalNetworks) -> str:
 
 def _networks(optima: OptimalNetworks) -> str:
     title = f"{plain_count(len(optima), 'optimal network')} in extended Newick ({extent(optima)}):"
-    return "\n".join([title, *(network.enewick for network in optima)])
+    return "\n".join([wrapped(title), *(network.enewick for network in optima)])
 
 
 def optima_as_dict(optima: OptimalNetworks | None) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from dendropy_hybrid._support.words import claim, counted, listed
 Cell = tuple[str, str | float]  # its text, and what it is sorted by
 
 _SISTERS = "Clade", "Major sister", "Minor sister"
+_NO_CONFLICT = "No clade moves: the trees do not conflict."
 _DASHED = "A dashed branch is a lineage that only arrows leave."
 _FITTED = "Branch lengths are fitted to the trees'. Arrows are not to scale."
 
@@ -43,8 +44,8 @@ def write_pair_page(
             "into it comes from its place in the second tree.",
             *_marks(parts),
         ],
-        "Least size of clade",
-        [_events(entries, note, "No clade moves: the trees do not conflict.")],
+        "Taxa that move",
+        [_events(entries, note, _NO_CONFLICT)],
         _data(
             entries,
             ["Taxa"],
@@ -71,7 +72,7 @@ def write_network_page(
     entries, shares = [], choices.inheritance().tolist()
     for row, event in enumerate(event_groups(parts.graph, parts.taxa.labels)):
         count = int(choices.support()[row].sum())
-        cells = [_number(count), _number(int(against[row].sum()))]
+        cells = [_number(event.sizes[0]), _number(count), _number(int(against[row].sum()))]
         entry = _entry(geometry, event.reticulation, event[1:4], count, cells, str(count))
         entry["trees"] = [
             ("Trees for", _flagged(choices.support()[row])),
@@ -82,28 +83,25 @@ def write_network_page(
         if event.leads_to:
             entry["facts"].append(("Parent to", listed(event.leads_to)))
         entries.append(entry)
-    bound = ""
-    if kept_clades and lower_bound:
-        clades = counted(kept_clades, "clade", "clades")
-        bound = f". The lower bound is for networks that keep the {clades} on which all agree"
+    granted = f", taking {counted(kept_clades, 'clade', 'clades')} for granted" * bool(kept_clades)
     note = (
         "A tree is for an event if it groups the clade with the minor sister, and against if with "
         "the major one. Every conflict counts here, whatever its cause, and other networks may "
         "have other events."
     )
     page = Page(
-        f"Reticulations: {claim(lower_bound, len(entries))}",
-        _extent(geometry, run) + bound,
+        f"Reticulations: {claim(lower_bound, len(entries))}{granted}",
+        _extent(geometry, run),
         [
             "The black tree is the backbone, which takes the major parent at each numbered disc. "
             "The arrow comes from the minor parent, and is wider the more trees are for it.",
             *_marks(parts),
         ],
-        "Least trees for",
-        [_events(entries, note, "No clade moves: the trees do not conflict.")],
+        "Trees for",
+        [_events(entries, note, _NO_CONFLICT)],
         _data(
             entries,
-            ["For", "Against"],
+            ["Taxa", "For", "Against"],
             trees=_trees(geometry, run.trees),
             tree=-1 if traced is None else choices.names.index(traced),
             slider={"start": min_trees or 0},
@@ -157,7 +155,7 @@ def write_inference_page(
             "and arrows are not to scale. A gene has no one path here, since lineages sort at "
             "random.",
         ],
-        "Least share",
+        "Share",
         sections,
         _data(
             entries,
@@ -194,7 +192,6 @@ def _entry(
     """An event for the script. The slider goes by ``support``; ``label`` stands by the arrow."""
     clade, tag = groups[0], int(name[1:]) if drawn else 0
     summary = listed(clade, 2) if clade else "(a lineage with no taxon)"
-    short = f"{clade[0]} + {len(clade) - 1:,}" if len(clade) > 1 else summary
     return {
         "name": name,
         "tag": tag,
@@ -202,7 +199,7 @@ def _entry(
         "support": support,
         "label": label,
         "summary": summary,
-        "cells": [(name, name), (short, short), *cells],
+        "cells": [(name, name), (summary, summary), *cells],
         "facts": [],
         "trees": [],
         "rivals": [],
@@ -223,7 +220,7 @@ def _data(
 
 def _events(entries: Sequence[object], note: str, nothing: str) -> str:
     table = '<table id="events" class="events"></table>'
-    return section("Events", paragraph(note) + table if entries else paragraph(nothing))
+    return section("Events", table + paragraph(note) if entries else paragraph(nothing))
 
 
 def _trees(geometry: Geometry, names: Sequence[str]) -> list[dict[str, Any]]:

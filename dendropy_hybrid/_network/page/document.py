@@ -91,7 +91,7 @@ def _bullets(lines: Iterable[str]) -> str:
 
 def _warnings(warnings: Sequence[str]) -> list[str]:
     title = counted(len(warnings), "warning", "warnings")
-    is_short = sum(map(len, warnings)) < 600  # or else they would push the events out of sight
+    is_short = sum(map(len, warnings)) < 300  # or else they would push the events out of sight
     return [section(title, _bullets(warnings), is_open=is_short, name="warnings")] * bool(warnings)
 
 

@@ -19,8 +19,8 @@ export function button(text, action, attributes = {}) {
   return element;
 }
 
-export const counted = (count, one, many) =>
-  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+export const counted = (number, one, many) =>
+  `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
 
 // A set of numbers comes as runs: [2, 5, 9, 10] is 2, 3, 4 and 9.
 export function members(runs) {
@@ -30,6 +30,8 @@ export function members(runs) {
   }
   return found;
 }
+
+export const count = (runs) => runs.reduce((sum, end, i) => sum + (i % 2 ? end : -end), 0);
 
 export function has(runs, member) {
   for (let i = 0; i < runs.length && runs[i] <= member; i += 2) {

@@ -27,8 +27,8 @@ function redraw() {
 function update({ framed = [], held = -1 } = {}) {
   const before = held < 0 ? 0 : pixelY(scene.y[held]);
   scene = arrange();
-  const count = `${scene.shown.length} of ${counted(events.length, "event", "events")}`;
-  byId("shown").textContent = `${slider.ariaValueText}: ${count}`;
+  const part = `${scene.shown.length} of ${counted(events.length, "event", "events")}`;
+  byId("shown").textContent = `${slider.ariaValueText} (${part})`;
   measure();
   setRows(scene.rows.length);
   if (held >= 0) pan(0, before - pixelY(scene.y[held]));
@@ -50,7 +50,6 @@ function litVertices() {
 
 const actions = {
   pickEvent(event, reading = event.groups, stays = false) {
-    reading.sizes = reading.map((group) => members(group).length);
     Object.assign(state, { event, reading, vertex: -1 });
     if (event.tag) reveal([event.disc, event.stub]);
     update(stays ? { held: event.disc } : { framed: litVertices() });
@@ -92,7 +91,9 @@ slider.value = stops.findIndex((support) => support >= state.least);
 slider.disabled = stops.length < 2;
 function readSlider() {
   state.least = stops[slider.value];
-  slider.ariaValueText = data.slider.percent ? `${Math.round(100 * state.least)}%` : `${state.least}`;
+  slider.ariaValueText = data.slider.percent
+    ? `${Math.round(100 * state.least)}%`
+    : `${state.least}`;
 }
 on("least", "input", () => {
   readSlider();

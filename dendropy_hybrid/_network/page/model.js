@@ -149,7 +149,8 @@ export function arrange() {
     if (size[v]) reach[fold[v]] = Math.max(reach[fold[v]], x[v]);
   }
   const arrows = shown.filter((e) => fold[e.stub] < 0 || fold[e.stub] !== fold[e.disc]);
-  const clade = state.vertex < 0 ? [] : [first[state.vertex], first[state.vertex] + size[state.vertex]];
+  const clade =
+    state.vertex < 0 ? [] : [first[state.vertex], first[state.vertex] + size[state.vertex]];
   const lit = groupsOf(state.reading ?? [clade]);
   return { rows, x, y, reach, drawn, shown, arrows, path, lit, found };
 }

@@ -1,10 +1,10 @@
 // The tables of events, and the details of what is picked. `actions` is what a reader can do.
 
-import { button, byId, counted, html, members } from "./dom.js";
+import { button, byId, count, counted, html, members } from "./dom.js";
 import { ancestors, data, events, first, isStrong, size, state } from "./model.js";
 import { GROUPS } from "./picture.js";
 
-const FEW = 6; // names
+const FEW = 70; // letters of a list, before the rest is only counted
 const help = [...byId("details").children];
 const rowOf = new Map();
 const collator = new Intl.Collator("en", { numeric: true });
@@ -78,7 +78,9 @@ export function updateDetails(actions) {
 }
 
 // The first few of the items, and a button for the rest.
-function some(items, make) {
+function some(items, nameOf, action) {
+  const make = (item) =>
+    action ? button(nameOf(item), () => action(item), { class: "link" }) : nameOf(item);
   const list = html("span", { tabindex: -1 });
   const show = (shown) => {
     list.replaceChildren(items.length ? "" : "none");
@@ -90,17 +92,20 @@ function some(items, make) {
     show(items);
     list.focus();
   };
-  const isLong = items.length > FEW + 1;
-  show(isLong ? items.slice(0, FEW) : items);
-  const rest = `and ${(items.length - FEW).toLocaleString("en")} more`;
-  if (isLong) list.append(" ", button(rest, all, { class: "link" }));
+  let [few, letters] = [0, 0];
+  for (; few < items.length; few++) {
+    letters += nameOf(items[few]).length + 2;
+    if (few && letters > FEW) break;
+  }
+  show(items.slice(0, few));
+  const rest = `and ${(items.length - few).toLocaleString("en")} more`;
+  if (few < items.length) list.append(" ", button(rest, all, { class: "link" }));
   return list;
 }
 
 const namesOf = (group) => some(members(group), (member) => data.names[member]);
 const fact = (term, text) => [html("dt", {}, term), html("dd", {}, text)];
-const eventLinks = (listed, actions) =>
-  some(listed, (event) => button(event.name, () => actions.pickEvent(event), { class: "link" }));
+const eventLinks = (listed, actions) => some(listed, (event) => event.name, actions.pickEvent);
 
 function heading(title, actions, ...buttons) {
   const close = button("Clear", actions.clear, { title: "Escape" });
@@ -115,9 +120,8 @@ function ofEvent(event, actions) {
   });
   const facts = event.facts.flatMap(([term, text]) => fact(term, text));
   const trees = event.trees.flatMap(([term, runs]) => {
-    const link = (tree) =>
-      button(data.trees[tree].name, () => actions.pickTree(tree), { class: "link" });
-    return fact(`${term} (${members(runs).length})`, some(members(runs), link));
+    const links = some(members(runs), (tree) => data.trees[tree].name, actions.pickTree);
+    return fact(`${term} (${count(runs)})`, links);
   });
   const readings = [event.groups, ...event.rivals].map((reading, i) =>
     button(i ? `rival ${i}` : "as reported", () => actions.pickEvent(event, reading), {
@@ -128,7 +132,7 @@ function ofEvent(event, actions) {
   const rivals = event.rivals.length ? fact("Reading", readings) : [];
   const fold = button("Fold the rest", actions.foldRest, { "data-keep": "rest" });
   const title = state.reading === event.groups ? event.name : `A rival of ${event.name}`;
-  const all = [...rivals, ...groups, ...(state.reading === event.groups ? facts : []), ...trees];
+  const all = [...rivals, ...groups, ...trees, ...(state.reading === event.groups ? facts : [])];
   return [heading(title, actions, fold), html("dl", {}, all)];
 }
 
@@ -140,7 +144,8 @@ function ofVertex(v, actions) {
     size[v] > 1 && button(folding, () => actions.toggleFold(v), { "data-keep": "fold" }),
     wider >= 0 && button("Wider clade", () => actions.pickVertex(wider), { "data-keep": "wider" }),
   ];
-  const title = size[v] > 1 ? `A clade of ${counted(size[v], "taxon", "taxa")}` : data.names[first[v]];
+  const title =
+    size[v] > 1 ? `A clade of ${counted(size[v], "taxon", "taxa")}` : data.names[first[v]];
   const taxa = size[v] > 1 ? fact("Taxa", namesOf([first[v], first[v] + size[v]])) : [];
   const inherited = events.filter((event) => path.has(event.disc));
   const facts = [...taxa, ...fact("Events above it", eventLinks(inherited, actions))];

@@ -2,7 +2,7 @@
 // the element can be saved as it is.
 
 import { camera, pixelX, pixelY, settle } from "./camera.js";
-import { byId, counted, svg } from "./dom.js";
+import { byId, count, counted, svg } from "./dom.js";
 import { data, first, forks, parent, root, size, state, taxon } from "./model.js";
 
 const INK = "#222222";
@@ -15,12 +15,13 @@ export const GROUPS = [
   { colour: "#0072b2", sign: "■" },
   { colour: "#00825f", sign: "▲" },
 ];
-const TYPE = 12; // pixels
-const LANE = 11; // for the sign of one group
+const TYPE = data.names.length > 30 ? 12 : 14; // pixels
+const LANE = 10; // for the sign of one group
 const MOST_NUMBERED = 100; // discs; more are dots while the rows are close
 const MOST_LABELLED = 30; // arrows
 
 export const picture = byId("picture");
+picture.setAttribute("font-size", TYPE);
 const pen = document.createElement("canvas").getContext("2d");
 pen.font = `${TYPE}px ${picture.getAttribute("font-family")}`;
 const textWidth = (text) => 1.07 * pen.measureText(text).width; // with room for bold
@@ -43,12 +44,14 @@ export function measure() {
 export function draw(scene) {
   const { width, height, whole } = camera;
   const white = (x, wide) => svg("rect", { x, width: wide, height, fill: "white" });
+  const [beneath, onTop] = arrows(scene);
   picture.replaceChildren(
     white(0, whole),
+    svg("g", {}, beneath),
     branches(scene),
     svg("g", {}, folds(scene)),
-    svg("g", {}, arrows(scene)),
-    white(width - 6, whole - width + 6),
+    svg("g", {}, onTop),
+    white(width - 8, whole - width + 8),
     signs(scene),
     svg("g", {}, names(scene)),
     svg("g", {}, state.toScale ? scaleBar() : []),
@@ -77,7 +80,7 @@ class Strokes {
 
 // Of the groups in `bits`, the smallest, since one sister may hold the other.
 function colourOf(bits) {
-  const sizes = state.reading?.sizes ?? [0, 0, 0];
+  const sizes = state.reading?.map(count) ?? [0, 0, 0];
   const places = [0, 1, 2].filter((place) => bits & (1 << place));
   return GROUPS[places.sort((a, b) => sizes[a] - sizes[b])[0]]?.colour;
 }
@@ -86,7 +89,9 @@ function branches({ x, y, reach, drawn, rows, path, lit }) {
   const strokes = new Strokes();
   const thin = camera.pitch < 4 ? 0.6 : 1;
   const colours = [0, 1, 2, 3, 4, 5, 6, 7].map(colourOf);
-  const picked = state.reading === state.event?.groups ? state.event?.disc : -1;
+  const picked = state.reading === state.event?.groups ? state.event.disc : -1;
+  const donors = new Set(); // a lineage without taxa, from the minor sister to the picked arrow
+  for (let v = picked < 0 ? root : state.event.donor; !size[v]; v = parent[v]) donors.add(v);
   for (let v = 0; v <= root; v++) {
     const up = v < root ? parent[v] : v;
     const [y0, y1] = [round(pixelY(y[up])), round(pixelY(y[v]))];
@@ -100,7 +105,8 @@ function branches({ x, y, reach, drawn, rows, path, lit }) {
       const isInside = lit.all[up] || v === picked;
       strokes.add(isInside ? upright + level : level, 4, colour, 2.8 * thin);
     }
-    if (!size[v]) strokes.add(upright + level, 1, path ? PALE : GREY, 1.1 * thin, "4 4");
+    if (donors.has(v)) strokes.add(upright + level, 4, GROUPS[2].colour, 2.2 * thin, "4 5");
+    else if (!size[v]) strokes.add(upright + level, 1, path ? PALE : GREY, 1.1 * thin, "4 4");
     else if (isLoose) strokes.add(level, 1, "#949494", 0.9 * thin);
     if (size[v]) strokes.add(isLoose ? upright : upright + level, 2, path ? PALE : INK, 1.4 * thin);
   }
@@ -133,20 +139,24 @@ function folds({ x, y, reach, drawn, lit }) {
   return elements;
 }
 
+// Those that go beneath the branches, since something else is picked, and the others.
 function arrows({ x, y, arrows: all, path }) {
   const at = (v) => [pixelX(x[v]), pixelY(y[v])];
   const seen = all.filter((event) => inSight(at(event.donor)[1], at(event.disc)[1]));
-  const rank = (event) => event.strength + (path?.[event.stub] ?? 0) * 2 + (event === state.event) * 4;
+  const rank = (event) =>
+    event.strength + (path?.[event.stub] ?? 0) * 2 + (event === state.event) * 4;
   seen.sort((a, b) => rank(a) - rank(b));
   const isRoomy = seen.length <= MOST_NUMBERED || camera.pitch >= 10;
-  const [lines, discs] = [[], []];
+  const isCrowded = seen.length > MOST_LABELLED && camera.pitch < 10;
+  const [dim, lines, discs] = [[], [], []];
   for (const event of seen) {
     const isPicked = event === state.event && state.reading === event.groups;
     const isUsed = path?.[event.stub];
     const isDim = !isPicked && !isUsed && (path || state.event);
     const colour = isPicked ? GROUPS[2].colour : isUsed ? TRACED : isDim ? "#d4d4d4" : event.colour;
-    const width = Math.max((isRoomy ? 1 : 0.5) + 3 * event.strength, isPicked || isUsed ? 2.6 : 0);
-    const radius = isRoomy || isPicked ? 9 : 3;
+    const full = (1 + 3 * event.strength) * (isCrowded || isDim ? 0.6 : 1);
+    const width = isPicked || isUsed ? 3 : full;
+    const radius = isPicked || !isCrowded ? 9 : isRoomy ? 7 : 3;
     const [tail, [cx, cy]] = [at(event.donor), at(event.disc)];
     const { d, point, middle } = curve(tail, [cx, cy], radius, width);
     const title = () => svg("title", {}, `${event.name}: ${event.summary}`);
@@ -161,11 +171,15 @@ function arrows({ x, y, arrows: all, path }) {
       const halo = { stroke: "white", "stroke-width": 3, "paint-order": "stroke" };
       parts.push(centred(event.label, ...middle, { fill: INK, ...halo }));
     }
-    lines.push(svg("g", { fill: colour, "data-arrow": event.name }, parts));
+    (isDim ? dim : lines).push(svg("g", { fill: colour, "data-arrow": event.name }, parts));
     if (!inSight(cy, cy)) continue;
     const fill = isPicked ? GROUPS[0].colour : isUsed || isDim ? colour : event.discColour;
     const ink = isPicked || isUsed ? "white" : isDim ? "#555555" : event.typeColour;
-    const type = { fill: ink, "font-size": event.tag > 99 ? 8.5 : 11, "font-weight": "bold" };
+    const type = {
+      fill: ink,
+      "font-size": (event.tag > 99 ? 0.95 : 1.25) * radius,
+      "font-weight": "bold",
+    };
     discs.push(
       svg("g", { "data-event": event.name }, [
         svg("circle", { cx, cy, r: radius, fill }),
@@ -174,7 +188,7 @@ function arrows({ x, y, arrows: all, path }) {
       ]),
     );
   }
-  return [...lines, ...discs];
+  return [dim, [...lines, ...discs]];
 }
 
 const centred = (text, x, y, look) =>
@@ -189,7 +203,8 @@ function curve([x0, y0], [x1, y1], radius, width) {
   const [bx, by] = [(x0 + x1) / 2 + nx * bend, (y0 + y1) / 2 + ny * bend];
   const last = Math.hypot(x1 - bx, y1 - by) || 1;
   const [ux, uy] = [(x1 - bx) / last, (y1 - by) / last];
-  const back = (far, aside) => `${round(x1 - ux * far - uy * aside)} ${round(y1 - uy * far + ux * aside)}`;
+  const back = (far, aside) =>
+    `${round(x1 - ux * far - uy * aside)} ${round(y1 - uy * far + ux * aside)}`;
   const [base, wing] = [radius + 4 + 1.6 * width, 1.8 + width];
   return {
     d: `M${round(x0)} ${round(y0)}Q${round(bx)} ${round(by)} ${back(base - 1, 0)}`,
@@ -210,7 +225,7 @@ function signs({ rows, lit }) {
     rows.forEach((v, row) => {
       const at = round(pixelY(row));
       if (lit.any[v] & (1 << place) && inSight(at, at)) {
-        d += `M${camera.width + place * LANE - 1} ${at}${shapes[place]}`;
+        d += `M${camera.width + place * LANE - 4} ${at}${shapes[place]}`;
       }
     });
     return svg("path", { d, fill: colour });
@@ -222,14 +237,16 @@ function signs({ rows, lit }) {
 function names({ rows, lit, found, path }) {
   const [elements, taken] = [[], new Uint8Array(rows.length)];
   const stride = Math.ceil((TYPE + 1) / camera.pitch);
-  const seen = [...rows.keys()].filter((row) => size[rows[row]] && inSight(pixelY(row), pixelY(row)));
+  const seen = [...rows.keys()].filter(
+    (row) => size[rows[row]] && inSight(pixelY(row), pixelY(row)),
+  );
   const tests = [
     (v) => found[v],
     (v) => lit.any[v] & 1,
     (v) => lit.any[v] & 4,
     (_, row) => row % stride === 0,
   ];
-  const x = camera.width + 3 * LANE - 3;
+  const x = camera.width + 3 * LANE - 6;
   for (const row of tests.flatMap((test) => seen.filter((r) => test(rows[r], r)))) {
     if (taken[row]) continue;
     taken.fill(1, Math.max(0, row - stride + 1), row + stride);
