@@ -278,6 +278,8 @@ class Picture:
             entries.append(legend.line(f"backbone of {total}", self.shades[-1], BRANCH))
         if self.no_length.any():
             entries.append(legend.line("length unknown", NO_LENGTH, THIN_BRANCH))
+        if self.scene.length is not None and self.stubs:
+            entries.append(Entry("arrows are not to scale"))
         if support is None:
             return entries
         if self.stubs:

@@ -2,7 +2,8 @@
 
 `contents` says what the page of each command holds, and `document` writes it. The script is in
 modules, which are joined into the page: `model.js` holds the network and the reader's choices,
-`camera.js` zooms, `picture.js` draws, `panel.js` has the tables, and `main.js` the controls.
+`camera.js` zooms, `picture.js` draws the `branches.js`, `arrows.js` and `names.js`,
+`panel.js` has the tables, and `main.js` the controls.
 """
 
 from __future__ import annotations

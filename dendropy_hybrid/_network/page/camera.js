@@ -7,7 +7,8 @@ const READABLE = 18; // pixels to a row
 const ROOMIEST = 44;
 const MOST_WIDENED = 60;
 
-export const camera = { zoom: 1, left: 0, top: 0, width: 0, height: 0, rows: 1 };
+// `width` is that of the network, and `whole` includes the names.
+export const camera = { zoom: 1, left: 0, top: 0, width: 0, whole: 0, height: 0, rows: 1 };
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const roomY = () => Math.max(camera.height - 2 * MARGIN - FOOT, 1);
@@ -61,3 +62,6 @@ export function setRows(rows) {
   if (camera.zoom > 1) camera.zoom *= before / fitted();
   settle();
 }
+
+export const round = (value) => Math.round(value * 10) / 10;
+export const inSight = (a, b = a) => Math.max(a, b) > -20 && Math.min(a, b) < camera.height + 20;

@@ -19,7 +19,19 @@ from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.output import PathLike, atomic_write
 from dendropy_hybrid._support.words import counted, listed
 
-_MODULES = "dom.js", "model.js", "camera.js", "picture.js", "panel.js", "main.js"
+# Each comes after those that it imports. Once joined they share one scope, so names must differ.
+_MODULES = (
+    "dom",
+    "model",
+    "camera",
+    "look",
+    "branches",
+    "arrows",
+    "names",
+    "picture",
+    "panel",
+    "main",
+)
 _IMPORT_OR_EXPORT = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _MOST_STEPS = 30
@@ -65,7 +77,7 @@ def write_page(path: PathLike, page: Page, geometry: Geometry, run: Run) -> None
         sections="\n".join(sections),
         style=_asset("page.css"),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-        script="".join(_IMPORT_OR_EXPORT.sub("", _asset(name)) for name in _MODULES),
+        script="".join(_IMPORT_OR_EXPORT.sub("", _asset(f"{name}.js")) for name in _MODULES),
     )
     with atomic_write(path) as file:
         file.write(text.encode(errors="replace"))

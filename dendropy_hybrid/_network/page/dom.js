@@ -8,8 +8,9 @@ export const svg = (tag, ...rest) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), ...rest);
 
 function filled(element, attributes = {}, children = []) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  for (const child of [children].flat()) if (child) element.append(child);
+  for (const name in attributes) element.setAttribute(name, attributes[name]);
+  for (const child of Array.isArray(children) ? children : [children])
+    if (child) element.append(child);
   return element;
 }
 
@@ -19,8 +20,9 @@ export function button(text, action, attributes = {}) {
   return element;
 }
 
-export const counted = (number, one, many) =>
-  `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+export const grouped = new Intl.NumberFormat("en").format;
+
+export const counted = (number, one, many) => `${grouped(number)} ${number === 1 ? one : many}`;
 
 // A set of numbers comes as runs: [2, 5, 9, 10] is 2, 3, 4 and 9.
 export function members(runs) {

@@ -2,22 +2,40 @@
 
 import { camera, frame, pan, pixelY, setRows, zoom } from "./camera.js";
 import { byId, counted, html, members } from "./dom.js";
-import { arrange, data, events, first, foldAround, leafOf, reveal, size, state } from "./model.js";
+import {
+  arrange,
+  data,
+  events,
+  first,
+  foldAround,
+  isStrong,
+  leafOf,
+  reveal,
+  size,
+  state,
+} from "./model.js";
 import { fillTable, scrollToRow, updateDetails, updateTables } from "./panel.js";
 import { draw, measure, picture, saveView } from "./picture.js";
 
 const ZOOM_STEP = 1.5;
 const PAN_STEP = 60; // pixels
+const MOST_LEFT_OPEN = 12; // taxa of a lit group, when the rest is folded
 const DRAG = 4; // pixels; less is a click
 
 let scene;
 let isDue = false;
+let view = ""; // that was last drawn
+
+function paint() {
+  view = JSON.stringify(camera);
+  draw(scene);
+}
 
 function redraw() {
   if (!isDue) {
     requestAnimationFrame(() => {
       isDue = false;
-      draw(scene);
+      if (view !== JSON.stringify(camera)) paint();
     });
   }
   isDue = true;
@@ -27,13 +45,13 @@ function redraw() {
 function update({ framed = [], held = -1 } = {}) {
   const before = held < 0 ? 0 : pixelY(scene.y[held]);
   scene = arrange();
-  const part = `${scene.shown.length} of ${counted(events.length, "event", "events")}`;
+  const part = `${events.filter(isStrong).length} of ${counted(events.length, "event", "events")}`;
   byId("shown").textContent = `${slider.ariaValueText} (${part})`;
   measure();
   setRows(scene.rows.length);
   if (held >= 0) pan(0, before - pixelY(scene.y[held]));
   frame(framed.map((v) => scene.y[v]));
-  draw(scene);
+  paint();
   updateTables();
   updateDetails(actions);
 }
@@ -70,7 +88,13 @@ const actions = {
     update({ held: vertex });
   },
   foldRest() {
-    foldAround(litVertices());
+    const { event, reading } = state;
+    const isOwn = event.tag && reading === event.groups;
+    const few = reading.map(leavesOf).filter((leaves) => leaves.length <= MOST_LEFT_OPEN);
+    foldAround([
+      ...(isOwn ? endsOf(event) : reading.map((group) => leavesOf(group)[0] ?? 0)),
+      ...few.flat(),
+    ]);
     update({ framed: litVertices() });
   },
   clear() {
@@ -233,5 +257,5 @@ readSlider();
 update();
 new ResizeObserver(() => {
   measure();
-  draw(scene);
+  redraw();
 }).observe(picture.parentElement);

@@ -103,6 +103,16 @@ function groupsOf(reading) {
   return { all, any };
 }
 
+// Flags for the vertices with a taxon beneath them that passes the test.
+function holding(test) {
+  const flags = new Uint8Array(root + 1);
+  for (let v = 0; v <= root; v++) {
+    if (taxon[v] >= 0 && test(taxon[v])) flags[v] = 1;
+    if (v < root) flags[parent[v]] |= flags[v];
+  }
+  return flags;
+}
+
 // All that the picture needs and that does not change as the reader zooms and pans.
 export function arrange() {
   const path = state.tree < 0 ? null : pathOf(data.trees[state.tree]);
@@ -140,17 +150,19 @@ export function arrange() {
 
   const x = state.toScale ? data.scaled.x : data.x;
   const reach = Float64Array.from(x); // of the triangle at a folded vertex
-  const found = new Uint8Array(root + 1);
-  for (const member of state.found) found[leafOf[member]] = 1;
   for (let v = 0; v < root; v++) {
-    found[parent[v]] |= found[v];
     if (fold[v] < 0) continue;
     y[v] = y[fold[v]];
     if (size[v]) reach[fold[v]] = Math.max(reach[fold[v]], x[v]);
   }
-  const arrows = shown.filter((e) => fold[e.stub] < 0 || fold[e.stub] !== fold[e.disc]);
+  // An arrow into a folded clade is left out if it begins there too, or if another is picked.
+  const arrows = shown.filter(
+    (e) => fold[e.disc] < 0 || (fold[e.stub] !== fold[e.disc] && (state.event ?? e) === e),
+  );
+  const found = holding((member) => state.found.has(member));
+  const inTree = holding((member) => !path || !has(data.trees[state.tree].absent, member));
   const clade =
     state.vertex < 0 ? [] : [first[state.vertex], first[state.vertex] + size[state.vertex]];
   const lit = groupsOf(state.reading ?? [clade]);
-  return { rows, x, y, reach, drawn, shown, arrows, path, lit, found };
+  return { rows, x, y, reach, drawn, shown, arrows, path, lit, found, inTree };
 }

@@ -1,10 +1,10 @@
 // The tables of events, and the details of what is picked. `actions` is what a reader can do.
 
-import { button, byId, count, counted, html, members } from "./dom.js";
+import { button, byId, count, counted, grouped, html, members } from "./dom.js";
+import { GROUPS } from "./look.js";
 import { ancestors, data, events, first, isStrong, size, state } from "./model.js";
-import { GROUPS } from "./picture.js";
 
-const FEW = 70; // letters of a list, before the rest is only counted
+const MOST_LETTERS = 70; // of a list, before the rest is only counted
 const help = [...byId("details").children];
 const rowOf = new Map();
 const collator = new Intl.Collator("en", { numeric: true });
@@ -95,10 +95,10 @@ function some(items, nameOf, action) {
   let [few, letters] = [0, 0];
   for (; few < items.length; few++) {
     letters += nameOf(items[few]).length + 2;
-    if (few && letters > FEW) break;
+    if (few && letters > MOST_LETTERS) break;
   }
   show(items.slice(0, few));
-  const rest = `and ${(items.length - few).toLocaleString("en")} more`;
+  const rest = `and ${grouped(items.length - few)} more`;
   if (few < items.length) list.append(" ", button(rest, all, { class: "link" }));
   return list;
 }
