@@ -56,6 +56,8 @@ def prepared_study(given: StudyInput, preparation: Options, budget: Budget) -> S
     """The trees after every tree option. Only ``--root best`` draws on the budget."""
     study = prepare(given.trees, preparation)
     given.limits.check(len(study.trees), len(study.labels))
+    if gone := sorted(set(given.traced or ()).difference(study.names)):
+        raise HybridError(f"--trace names trees that the tree options leave out: {listed(gone)}")
     study.warnings[:0] = given.warnings
     if preparation.root == "best":
         root_at_best(study, budget)

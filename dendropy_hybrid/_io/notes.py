@@ -46,15 +46,16 @@ def warnings_of(notes: Iterable[Note]) -> list[str]:
 def one_error(faults: Sequence[Note], total: int, in_full: int = 3) -> HybridError:
     """The error for these faults, each of another of the ``total`` trees.
 
-    Of each kind, ``in_full`` are spelled out, and the other trees named.
+    Of each kind, ``in_full`` are spelled out unless all say the same, and the other trees named.
     """
     if len(faults) == 1:
         return HybridError(str(faults[0]))
     groups = list(_by_kind(faults)[1].values())
     lines: list[str] = []
     for group in groups[:_KINDS]:
-        lines += map(str, group[:in_full])
-        if rest := group[in_full:]:
+        shown = in_full if len({fault.message for fault in group}) > 1 or len(group) < 3 else 1
+        lines += map(str, group[:shown])
+        if rest := group[shown:]:
             more = counted(len(rest), "more tree", "more trees")
             lines.append(f"likewise {more}: {named(rest, _NAMED)}")
     if rest := [fault for group in groups[_KINDS:] for fault in group]:

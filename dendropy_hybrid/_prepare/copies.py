@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
 from dendropy_hybrid._io.labels import label_key, label_keys
+from dendropy_hybrid._io.raw import RawTree
 from dendropy_hybrid._prepare.draft import Draft
 from dendropy_hybrid._support.words import counted, listed, natural_key
 
@@ -73,13 +74,48 @@ def keep_one_copy(drafts: Sequence[Draft]) -> None:
     holders = Counter(chain.from_iterable(map(set, individuals)))
     order = sorted(holders, key=lambda name: (-holders[name], natural_key(name)))
     rank = dict(zip(order, range(len(order)), strict=True))
+    doubtful: dict[str, None] = {}  # the leaves that were kept of scattered species
+    trees = 0
     for draft, own in zip(drafts, individuals, strict=True):
         species = label_keys(draft.base.labels)
         best_last = np.argsort([rank[name] for name in own], kind="stable")[::-1].tolist()
         kept = {species[place]: place for place in best_last}
         if len(kept) < len(species):
+            scattered = _scattered(draft.base, species)
+            doubtful.update(dict.fromkeys(own[kept[name]] for name in scattered))
+            trees += bool(scattered)
             dropped = np.ones(len(species), bool)
             dropped[list(kept.values())] = False
             draft.drop(dropped)
             leaves = counted(len(species) - len(kept), "leaf", "leaves")
             draft.steps.append(f"left out {leaves} to keep one of each species")
+    if doubtful:
+        drafts[0].warn_of_all(
+            f"in {counted(trees, 'tree', 'trees')} a species' leaves form no clade, so the result "
+            f"depends on those that --duplicates one kept: {listed(list(doubtful))}. `infer` uses "
+            "all individuals, and --duplicates prune is for paralogs"
+        )
+
+
+def _scattered(tree: RawTree, species: list[str]) -> list[str]:
+    """The species whose leaves are a clade under no root, even with polytomies resolved."""
+    parent = tree.parent.tolist()
+    only: dict[int, str | None] = dict(zip(tree.leaves.tolist(), species, strict=True))
+    for v, up in enumerate(parent[:-1]):  # the one species beneath each vertex, or None
+        if only.setdefault(up, only[v]) != only[v]:
+            only[up] = None
+    hanging: dict[str, Counter[int]] = defaultdict(Counter)  # its largest clades, by their parents
+    for v, up in enumerate(parent[:-1]):
+        if (name := only[v]) is not None and only[up] is None:
+            hanging[name][up] += 1
+    children = Counter(parent)
+
+    def surrounds_root(clades: Counter[int]) -> bool:
+        """Whether they hang from a path down from the root, and nothing else does till its end."""
+        return all(parent[v] < 0 or parent[v] in clades for v in clades) and all(
+            children[v] == clades[v] + 1 for v in clades if v != min(clades)
+        )
+
+    return [
+        name for name, clades in hanging.items() if len(clades) > 1 and not surrounds_root(clades)
+    ]

@@ -5,7 +5,7 @@ import random
 
 import dendropy
 import pytest
-from written import clades, nested, newick, random_tree
+from written import beneath, clades, nested, newick, random_tree
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._cli.preparation import preparation_lines
@@ -49,6 +49,19 @@ def test_one_individual_is_the_same_wherever_it_can_be():
         for sample, tree in zip(samples, study.written, strict=True):
             best = {x[0]: x for x in reversed(order) if x in sample}
             assert sorted(pool[int(x)] for x in tree.lengths[tree.leaves]) == sorted(best.values())
+
+
+def test_a_warning_tells_where_the_choice_of_individual_matters():
+    warned = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        [tree], _ = picked(each_tree(newick(random_tree(["a1", "a2", "a3", "b1", "c1"], rng, 3))))
+        own, rest = {"a1", "a2", "a3"}, {"b1", "c1"}
+        is_split = any(all([c & own, c & rest, own - c, rest - c]) for c in beneath(tree))
+        warnings = study_of([tree], duplicates="one", **BY_LETTER).warnings
+        assert any("--duplicates one kept: a1" in text for text in warnings) == is_split, seed
+        warned += is_split
+    assert 50 < warned < 350
 
 
 def test_pruning_that_loses_a_species_names_the_way_out():

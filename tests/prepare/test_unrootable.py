@@ -130,6 +130,9 @@ def test_verify_accepts_the_network(cli, tmp_path, policy):
     assert result["trees"] == (["1", "2", "3", "4"] if policy == "best" else ["1", "2", "4"])
     check = cli("verify", tmp_path / "net.nwk", *given, "--json")
     assert [tree["name"] for tree in json.loads(check.stdout)["trees"]] == result["trees"]
+    if policy == "skip":
+        refusal = cli("network", *given, "--trace", 3, "--plot", tmp_path / "net.svg")
+        assert (refusal.stdout, "options leave out: 3" in refusal.stderr) == ("", True)
     assert (check.exit_code, check.stderr.count("cannot root 1 tree of 4")) == (0, 1)
 
 
@@ -139,8 +142,8 @@ def test_one_error_counts_all_faulty_trees():
     lines = str(caught.value).splitlines()
     assert lines[0] == "6 trees of 21 cannot be used:"
     assert lines[1].startswith("  tree 3: the outgroup o is not in this tree")
-    assert lines[4] == "  likewise 2 more trees: 15, 19"
-    assert "tree 21: the name 'a' is repeated" in lines[5]
+    assert lines[2] == "  likewise 4 more trees: 7, 11, 15, 19"
+    assert "tree 21: the name 'a' is repeated" in lines[3]
     with pytest.raises(dh.HybridError, match="4 trees of 4 cannot be used"):
         study_of(LACKING, root="midpoint")
 
