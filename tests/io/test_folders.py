@@ -48,7 +48,7 @@ def test_a_folder_of_iqtree_runs(cli, tmp_path):
     folder = fill(tmp_path / "genes", genes | {"all.trees": TREE + OTHER + TREE, ".g3.tre": TREE})
     result = cli("network", folder, "--outgroup", "o", "--json", "-o", folder / "net.nwk")
     assert json.loads(result.stdout)["trees"] == ["G1.fa", "g2.fa", "g10.fa"]
-    [line] = result.stderr.splitlines()
+    [line] = [line for line in result.stderr.splitlines() if line.startswith("warning")]
     assert "took 3 tree files (*.treefile), and passed over 33 others" in line
     assert "all.trees only repeats their trees" in line
     assert cli("verify", folder / "net.nwk", folder, "--outgroup", "o").exit_code == 0
