@@ -58,6 +58,7 @@ def run(folder, genes, jobs):
 
 
 def main():
+    os.environ["DENDROPY_HYBRID_KERNELS"] = "compiled"  # a short batch would never compile
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--genes", type=int, default=13_000)
     parser.add_argument("--quick", dest="genes", action="store_const", const=300)

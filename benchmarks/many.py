@@ -21,6 +21,7 @@ from typing import Any
 from speed import alone, figure, peak_megabytes
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._core import jit
 
 PEERS = ("hybroscale", "tc_seq", "phylofusion", "alts", "fhynch")
 PLANTED = [(200, 25, 100), (10_000, 500, 8)]  # taxa, reticulations and trees
@@ -37,6 +38,7 @@ def header(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
+@jit.mode("compiled")
 def warm_up() -> None:
     for contract in (0, 0), (30, 30):
         trees = dh.simulate(40, reticulations=20, trees=7, contract=contract, seed=1)

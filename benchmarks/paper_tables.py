@@ -17,6 +17,7 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._core import jit
 
 Pair = tuple[str, str]
 
@@ -223,6 +224,7 @@ def interleaved(blocks: int, seed: int) -> Pair:
     return trees[0], trees[1]
 
 
+@jit.mode("compiled")
 def warm_up() -> None:
     """Load every kernel, and SCIP, before anything is timed."""
     for contract in (0, 0), (25, 25):

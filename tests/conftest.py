@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,13 @@ from dendropy_hybrid._cli import main
 
 # Most tests do too much work to run uncompiled. Those of the other ways choose them by name.
 os.environ.setdefault("DENDROPY_HYBRID_KERNELS", "compiled")
+
+
+def pytest_sessionstart(session):
+    """Under pytest-xdist, compile before the workers start, or each would do so."""
+    if getattr(session.config.option, "numprocesses", None):
+        command = [sys.executable, "-m", "dendropy_hybrid", "compile"]
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
 
 
 @pytest.fixture(scope="session")

@@ -202,10 +202,10 @@ def _cast(kind: Any) -> Callable[[Any], Any]:
     """A function that converts as ``kind`` does, and that also stands for it as a dtype."""
     if (dtype := np.dtype(kind)) == np.int64:
         return int  # much the most common, so it has to be fast
-    c_type, is_integer = np.ctypeslib.as_ctypes_type(dtype), dtype.kind in "iu"
+    wraps = getattr(ctypes, f"c_{dtype.name}") if dtype.kind in "iu" else None
 
     def cast(value: Any) -> Any:
-        return c_type(int(value) if is_integer else value).value
+        return wraps(int(value)).value if wraps else kind(value).item()
 
     result: Any = (lambda value: _Word(int(value) & _ALL_BITS)) if dtype == np.uint64 else cast
     result.dtype = dtype

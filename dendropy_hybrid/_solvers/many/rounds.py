@@ -21,7 +21,7 @@ _HOT, _COLD = (0.2, 0.4), 0.1  # the temperatures of a round, for each walker
 _FIRST_WORK = 1_000  # for each reticulation and tree
 _LONGEST = 300_000_000  # work in one round: some 3 s
 _BRIEF = _LONGEST // 10
-_MANY_RETICULATIONS = 16
+_FEW_RETICULATIONS = 5
 _DETOUR = 0.01  # of a reticulation
 
 
@@ -59,7 +59,7 @@ class Tangle:
     @property
     def _shortest_round(self) -> int:
         """Few reticulations can be arranged in few ways, so each of them needs fewer moves."""
-        return self._unit * min(self.upper, _MANY_RETICULATIONS) // _MANY_RETICULATIONS
+        return self._unit // 5 if self.upper <= _FEW_RETICULATIONS else self._unit
 
     def first_tasks(self) -> list[Task]:
         return [self.prover.glance, *(walker.build for walker in self.walkers)]
