@@ -120,7 +120,8 @@ def test_a_signal_ends_a_command_whose_threads_wait(fresh_install, tmp_path, sen
     command = COMMAND[0], "-c", script, "network", tmp_path / "trees.nwk"
     with running(*command, env=fresh_install) as process:
         assert "compiling kernels" in process.stderr.readline()
-        process.send_signal(sent)
+        time.sleep(0.5)  # so that the compiler has started
+        os.killpg(process.pid, sent)
         assert process.communicate() == ("", said) and process.returncode == status
     assert not list(tmp_path.rglob("*.kernel"))
 

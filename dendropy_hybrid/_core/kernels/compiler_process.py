@@ -31,6 +31,7 @@ _IDLE_SECONDS, _START_SECONDS = 10, 60
 _PROGRAM = f"""
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
 sys.path[:] = sys.argv[1:]
 from {__name__} import serve
 serve()
@@ -89,6 +90,7 @@ class _Server:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,  # a signal to our group must not look like its crash
             env={name: os.environ[name] for name in kept} | {"OPENBLAS_NUM_THREADS": "1"},
         )
 
