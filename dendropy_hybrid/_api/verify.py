@@ -87,8 +87,9 @@ def check_display(
 ) -> Findings:
     """Whether the network displays each tree as prepared."""
     options, network = settings.preparation, reading.network
-    is_pair = len(trees) == 2 and options.unrootable != "skip"
-    study = prepare_pair(trees[0], trees[1], options) if is_pair else prepare(trees, options)
+    study = (
+        prepare(trees, options) if len(trees) != 2 else prepare_pair(trees[0], trees[1], options)
+    )
     if options.root == "best":
         root_at_best(study, budget)
     question = Question(study.trees, study.names, study.labels, _places(reading, study))

@@ -150,6 +150,8 @@ def _classified(path: str) -> _File:
 def _one_for_each_gene(files: list[_File]) -> tuple[list[str], list[str]]:
     """The files to read, and the genes that have only by-products."""
     best: dict[str, _File] = {}
+    runs = {file.gene for file in files if file.role <= _BEST}  # named after their alignments
+    files = [file for file in files if file.role != _BY_CONTENT or file.path not in runs]
     for file in sorted(filter(_may_hold_trees, files), key=_preference):
         best.setdefault(file.gene, file)
     chosen = {file.path for file in best.values() if file.role != _BY_PRODUCT}

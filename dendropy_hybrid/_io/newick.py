@@ -98,7 +98,7 @@ def _parse_ahead(cursor: Cursor) -> None:
         cursor.parsed_to = end
         if len(spans) == _TREES_AHEAD:
             break
-    if len(spans) > 1:
+    if len(spans) > 1:  # one alone is parsed when its turn comes
         if len(cursor.labels) > _MOST_SHARED:
             cursor.labels.clear()
         trees = parse_plain_trees([text[begin:end] for begin, end in spans], cursor.labels)

@@ -69,6 +69,8 @@ def parse_plain_trees(texts: list[str], seen: dict[str, str] | None = None) -> l
         raise Fault(cause, 0)
 
     def words(kind: int) -> list[str]:
+        if not total[kind]:
+            return []
         found = fields[kind, : used[kind]].tobytes().decode().split("\n")[:-1]
         return found if seen is None or kind > INNER else list(map(seen.setdefault, found, found))
 
@@ -89,7 +91,7 @@ def parse_plain_trees(texts: list[str], seen: dict[str, str] | None = None) -> l
         numbers = {x: column(x, float) for x in (LENGTH, CHANCE) if total[x]}
     except ValueError:
         return _one_by_one(texts)
-    parents, leaves = (vertices[kind, : total[kind]].copy() for kind in (PARENT, LEAF))
+    parents, leaves = vertices[PARENT, : total[PARENT]].copy(), vertices[LEAF, : total[LEAF]].copy()
     labels, inner, notes = words(LEAF), words(INNER), words(NOTE)
     labelled = vertices[INNER, : total[INNER]].tolist()
     if inner:

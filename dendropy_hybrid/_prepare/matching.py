@@ -35,8 +35,8 @@ def match_taxa(trees: Sequence[list[str]], *, copies: bool = True) -> Matched:
     spellings = list(dict.fromkeys(chain.from_iterable(trees)))
     keys = label_keys(spellings)
     matched = _numbered(trees, spellings, keys, copies)
-    patchy = np.flatnonzero(matched.holders < len(trees)).tolist()
-    if not may_merge(label_keys([matched.labels[taxon] for taxon in patchy])):
+    patchy = (matched.holders < len(trees)).nonzero()[0].tolist()
+    if not patchy or not may_merge(label_keys([matched.labels[taxon] for taxon in patchy])):
         return matched
     renamed = merged_keys([label_keys(labels) for labels in trees])
     if not renamed:

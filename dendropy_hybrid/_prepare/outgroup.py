@@ -16,7 +16,7 @@ from dendropy_hybrid._prepare.matching import Matched
 from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.species import species_of
 from dendropy_hybrid._prepare.spellings import match_labels
-from dendropy_hybrid._prepare.taxa import NothingToCompare, nearest
+from dendropy_hybrid._prepare.taxa import NothingToCompare, likenesses, nearest
 from dendropy_hybrid._prepare.votes import roots_by_votes
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
@@ -73,11 +73,12 @@ def root_by_outgroup(
     if len(drafts) > 2:
         outgroup = _without_unknown(outgroup, matched.labels, drafts[0])
     indices = range(len(drafts))[chosen]
+    is_strict = options.unrootable in ("skip", "error")
     unrootable: dict[int, Cause] = {}
     for part in portions(drafts[chosen]):
         at = indices[part]
         numbers = matched.numbers[at.start : at.stop]
-        causes = _root_each(drafts[at.start : at.stop], numbers, outgroup, is_out)
+        causes = _root_each(drafts[at.start : at.stop], numbers, outgroup, is_out, is_strict)
         unrootable.update((at[place], cause) for place, cause in causes.items())
     if not unrootable:
         return drafts
@@ -87,7 +88,9 @@ def root_by_outgroup(
         can_choose = options.root != "best" and len(drafts) > max(2, len(unrootable))
         for index, cause in unrootable.items():
             found = _found(outgroup, matched.numbers[index])
-            message = _refusal(cause, outgroup, found, drafts[index].base.labels)
+            # Of more trees some have the outgroup, so its name is right.
+            labels = drafts[index].base.labels if len(drafts) <= 2 else []
+            message = _refusal(cause, outgroup, found, labels)
             way = ". --unrootable best roots it by the other trees" if can_choose else ""
             drafts[index].fail(message + way, cause.of_one)
         return drafts
@@ -133,15 +136,22 @@ def _refusal(cause: Cause, outgroup: Outgroup, found: list[str], labels: list[st
             f"the outgroup {listed(found)} is not a clade (not monophyletic) under any root; "
             "name fewer taxa in --outgroup, or just one"
         )
-    alike = nearest(outgroup.names, labels, loosely=False)
-    hint = f"did you mean {listed(alike)}?" if alike else f"it has {listed(labels)}"
-    return f"the outgroup {listed(outgroup.names)} is not in this tree; {hint}"
+    alike = [label for _, label in likenesses(outgroup.names, labels)]
+    hint = f"; did you mean {listed(alike)}?" if alike else f"; it has {listed(labels)}"
+    return f"the outgroup {listed(outgroup.names)} is not in this tree{hint if labels else ''}"
 
 
 def _root_each(
-    drafts: Sequence[Draft], numbers: Sequence[Ints], outgroup: Outgroup, is_out: Flags
+    drafts: Sequence[Draft],
+    numbers: Sequence[Ints],
+    outgroup: Outgroup,
+    is_out: Flags,
+    is_strict: bool,
 ) -> dict[int, Cause]:
-    """Root each tree between the outgroup and the rest. Returns those where that fails."""
+    """Root each tree between the outgroup and the rest. Returns those where that fails.
+
+    Unless ``is_strict``, scattered copies of the outgroup's species are no failure.
+    """
     trees = joined(drafts, numbers)
     outside = is_out[trees.taxon]
     out, out_above = trees.either_side(outside)
@@ -168,7 +178,7 @@ def _root_each(
             own = slice(begins[index], roots[index] + 1)
             if not is_split:
                 _resolve_polytomy(draft, out[own], rest[own])
-            elif outside_leaves > len(found):
+            elif outside_leaves > len(found) and not is_strict:
                 _root_at_most_copies(draft, out[own], rest[own])
             else:
                 causes[index] = _SPLIT
@@ -208,6 +218,7 @@ def _root_at_most_copies(draft: Draft, out: Ints, rest: Ints) -> None:
     draft.warn("the outgroup's copies form no clade, so the largest group of them is the root's")
     below, beyond = np.where(rest == 0, out, 0), np.where(rest == rest[-1], out[-1] - out, 0)
     draft.root = Root(int(np.maximum(below, beyond).argmax()), True)
+    draft.guessed_root = True
 
 
 def _root_by_others(

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -91,6 +92,7 @@ def _widest(tree: RawTree) -> str:
     return max(dict.fromkeys(_texts(tree).values()), key=_width, default="")
 
 
+@lru_cache(maxsize=1 << 14)
 def _width(text: str) -> int:
     """The number of fields, or 0 for a name such as A/Ohio/1/2020."""
     fields = _SEPARATOR.split(text)
@@ -144,11 +146,18 @@ def _other_kind(tree: RawTree) -> str:
         if len(values) >= _LEAST_ORDERED and abs(steps.sum()) == len(steps):
             return "node numbers"
     if tree.lengths is not None:
-        if np.allclose(values, tree.lengths[vertices], rtol=1e-3, atol=0):
+        if _are_close(values, tree.lengths[vertices], 1e-3):
             return "branch lengths"
-        if np.allclose(values, _heights(tree.parent, tree.lengths)[vertices], rtol=1e-2, atol=0):
+        could_be_ages = values.max() <= 1.02 * np.nansum(np.abs(tree.lengths))  # a quick first test
+        if could_be_ages and _are_close(
+            values, _heights(tree.parent, tree.lengths)[vertices], 1e-2
+        ):
             return "ages"
     return ""
+
+
+def _are_close(values: Floats, others: Floats, share: float) -> bool:
+    return bool((np.abs(values - others) < share * np.abs(others)).all(where=values != others))
 
 
 def _heights(parent: Ints, lengths: Floats) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, filterfalse
 
 import numpy as np
 
@@ -84,19 +84,16 @@ def _similar(names: list[str]) -> list[tuple[int, int]]:
     return list(pairs)
 
 
-def nearest(names: Sequence[str], labels: Sequence[str], *, loosely: bool = True) -> list[str]:
-    """For the first of ``names``, which are not among ``labels``, the label that was meant."""
-    found = dict(likenesses(names, labels))
-    if loosely:
-        from difflib import get_close_matches
+def nearest(names: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """For the first few of ``names``, which are not among ``labels``, the label that was meant."""
+    from difflib import get_close_matches
 
-        plain = {label_key(label).casefold(): label for label in labels[:_MOST_SEARCHED]}
-        for name in names[:10]:
-            key = label_key(name).casefold()
-            if name not in found and (
-                close := get_close_matches(key, plain, 1, 0.5) or [x for x in plain if key in x]
-            ):
-                found[name] = plain[close[0]]
+    found = dict(likenesses(names, labels))
+    plain = {label_key(label).casefold(): label for label in labels[:_MOST_SEARCHED]}
+    for name in filterfalse(found.__contains__, names[:10]):
+        key = label_key(name).casefold()
+        if close := get_close_matches(key, plain, 1, 0.5) or [x for x in plain if key in x]:
+            found[name] = plain[close[0]]
     return list(dict.fromkeys(found[name] for name in names if name in found))
 
 

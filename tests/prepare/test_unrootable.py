@@ -101,6 +101,12 @@ def test_a_split_outgroup_keeps_part_of_itself_at_the_root():
     assert [study.labels[taxon] for taxon in study.outgroup] == ["x", "y", "z"]
 
 
+def test_scattered_copies_split_the_outgroup_only_if_that_is_asked():
+    trees = ["(o,(a,b));", "((o,o),(a,b),((c,d),o));", "(o,(a,c));"]
+    assert study_of(trees, True, outgroup="o").guessed_roots == [1]
+    assert study_of(trees, True, outgroup="o", unrootable="skip").names == ["1", "3"]
+
+
 def test_one_warning_counts_the_trees():
     result = dh.hybridization_network(LACKING * 7 + ["(o);", "(a,b);"], outgroup="o")
     [warning] = result.warnings[:1]
