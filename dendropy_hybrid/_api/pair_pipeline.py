@@ -32,7 +32,7 @@ def solve(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -
     result = find_network(first, second, settings, budget)
     if settings.lengths:
         result.network = with_fitted_lengths(result.network, result._pair)
-    options = settings.describe() | {"lengths": settings.lengths}
+    options = {**settings.describe(), "lengths": settings.lengths}
     names = "method", "maf_solver", "dfvs_solver"
     solvers = dict(
         zip(names[: 1 if result.method == "auto" else 3], options.pop("solvers"), strict=False)
