@@ -1,0 +1,185 @@
+"""The species network behind gene trees that differ mostly by lineage sorting.
+
+It maximises the pseudo-likelihood of rooted triplets (Yu and Nakhleh 2015, BMC Genomics
+16(S10):S10). docs/inference-method.md describes the whole.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.jit import expect_large_work
+from dendropy_hybrid._core.tree import Flags, Ints, Tree
+from dendropy_hybrid._solvers.coalescent import rooting
+from dendropy_hybrid._solvers.coalescent.clades import Clades
+from dendropy_hybrid._solvers.coalescent.climbing import Climber
+from dendropy_hybrid._solvers.coalescent.evidence import Judge
+from dendropy_hybrid._solvers.coalescent.first_tree import TreeBuilder, first_tree
+from dendropy_hybrid._solvers.coalescent.fitting import Fitter
+from dendropy_hybrid._solvers.coalescent.genes import Genes
+from dendropy_hybrid._solvers.coalescent.given import GivenNetwork, root_edge, species_network
+from dendropy_hybrid._solvers.coalescent.linkage import find_linkage
+from dendropy_hybrid._solvers.coalescent.misfits import Misfits, worst_triplets
+from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
+from dendropy_hybrid._solvers.coalescent.search import EventSearch, Request
+from dendropy_hybrid._solvers.coalescent.triplets import TripletSource
+from dendropy_hybrid._solvers.coalescent.uncertainty import EventCheck
+from dendropy_hybrid._solvers.coalescent.workers import OutOfTime, Workers, workers
+
+_SMALL_STUDY = 12  # taxa, up to which a first run may do without the compiler
+_GRACE_SECONDS = 2.0  # past the time limit, for the intervals and the rivals
+_CLEARLY_BETTER = 3.0  # z
+
+
+class EventEstimate(NamedTuple):
+    z: float
+    p: float
+    interval: tuple[float, float]
+    rivals: list[SpeciesNetwork]
+    is_faint: bool
+
+
+class Estimate(NamedTuple):
+    network: SpeciesNetwork
+    has_length: Flags  # whether the genes say anything of each edge's
+    events: list[EventEstimate]
+    steps: dict[int, float]  # the least misfit of a gene's triplet, by the number of events
+    misfits: Misfits
+    finished: bool
+    independent_genes: float
+    outgroup: list[int]  # as given, or as the trees were evidently rooted
+    unplaced: list[int]  # taxa of the ingroup that are in no triplet
+    root_moved: bool  # of a given network
+    root_is_wrong: bool  # it could not be put beside the outgroup
+
+
+def estimate_network(
+    trees: Sequence[Tree],
+    taxa: int,
+    outgroup: Sequence[int],
+    request: Request,
+    given: GivenNetwork | None,
+    budget: Budget,
+    say: Callable[[str], None],
+    threads: int | None = None,
+) -> Estimate:
+    """A taxon may be on several leaves of a tree. ``given`` is kept, and events are added to it.
+
+    The budget holds from the first tree on, since there is no answer before that.
+    """
+    if taxa > _SMALL_STUDY:
+        expect_large_work()
+    random = np.random.default_rng(request.seed)
+    with workers(threads) as team:
+        say("counting triplets")
+        genes = Genes(trees, taxa, request.seed, team)
+        named, outgroup = bool(outgroup), list(outgroup) or rooting.evident_outgroup(trees, genes)
+        side, tree = _rooted_first_tree(genes, outgroup, random)
+        source, fitter = TripletSource(genes, side, tree, random), Fitter(team)
+        whole = source.whole
+        judge = Judge(genes, find_linkage(genes, whole, random), fitter, side)
+        climber = Climber(source, fitter, None if given is None else int((given.tag < 0).sum()))
+        if given is None:
+            start, root_moved, wrong = fitter.fit(tree, whole), False, 0
+        else:
+            start, root_moved, wrong = _fitted_backbone(given, tree, named, climber, judge)
+
+        search = EventSearch(start, climber, judge, request, say)
+        team.budget, finished = budget, False
+        with contextlib.suppress(OutOfTime):
+            search.run()
+            finished = True
+        team.budget = Budget()
+        network = search.network
+        if finished:
+            network = climber.major_first(fitter.fit(network, whole, precision=0.1))
+        say("measuring how sure each reticulation is")
+        events, checked = _checked(network, search.faint(network), climber, judge, team, budget)
+        best = search.best | {network.events: network}
+        total = float(whole.weighted.sum()) or 1.0
+        return Estimate(
+            network,
+            fitter.known_lengths(network, whole),
+            events,
+            {size: max(0.0, best[size].misfit) / total for size in sorted(best)},
+            worst_triplets(whole, fitter.chances(network, whole), judge.linkage.inflation),
+            finished and checked,
+            genes.count / judge.linkage.inflation,
+            outgroup,
+            np.flatnonzero((whole.is_used == 0) & (np.bincount(side)[side] > 2)).tolist(),
+            root_moved,
+            named and wrong > 0,
+        )
+
+
+def _rooted_first_tree(
+    genes: Genes, outgroup: list[int], random: np.random.Generator
+) -> tuple[Ints, SpeciesNetwork]:
+    """Fill in the genes' table. Returns each taxon's side of the root, and the first tree."""
+    side, anchor = rooting.outgroup_anchors(genes.has, outgroup)
+    genes.root(np.arange(genes.count), anchor)
+    tree = first_tree(genes, side, random)
+    lacking = np.flatnonzero((genes.has & (anchor < 0)).any(axis=1))
+    if outgroup and len(lacking):
+        genes.root(lacking, rooting.earliest_anchors(genes.has[lacking], tree))
+    return side, tree
+
+
+def _fitted_backbone(
+    given: GivenNetwork, tree: SpeciesNetwork, has_outgroup: bool, climber: Climber, judge: Judge
+) -> tuple[SpeciesNetwork, bool, int]:
+    """ASTRAL and SNaQ write any root. It moves to the outgroup, or where the genes clearly have it.
+
+    Also returns whether it moved, and how many taxa are then on the wrong side of it.
+    """
+    fitter, whole, clades = climber.fitter, climber.whole, Clades(tree)
+    one_side = np.zeros(tree.taxa, bool)
+    one_side[clades.taxa(clades.children[clades.preorder[0]][0])] = True
+    edge, wrong = root_edge(given, one_side)
+    written, moved = (
+        fitter.fit(species_network(given, TreeBuilder(judge.genes), at), whole)
+        for at in (None, edge)
+    )
+    root = len(given.parent) - 1
+    is_rooted = np.count_nonzero(given.parent == root) == 2
+    moves = not (is_rooted and given.parent[edge] == root)
+    if moves and is_rooted and not has_outgroup and (wrong or climber.side.max() == 1):
+        chances = fitter.chances(moved, whole), fitter.chances(written, whole)
+        moves = judge.preference(whole, *chances) > _CLEARLY_BETTER
+    start = climber.major_first(moved if moves else written)
+    if not climber.unseen([start], set()):  # it joins the two sides of the genes' root
+        climber.side = np.ones_like(climber.side)
+    return start, moves and is_rooted, wrong
+
+
+def _checked(
+    network: SpeciesNetwork,
+    faint: list[bool],
+    climber: Climber,
+    judge: Judge,
+    team: Workers,
+    budget: Budget,
+) -> tuple[list[EventEstimate], bool]:
+    """Every event gets its p. An interval that there was no time for is from 0 to 1."""
+    checks = team.map(lambda event: EventCheck(network, event, climber, judge), range(len(faint)))
+    events = [
+        EventEstimate(z, judge.p(z), (0.0, 1.0), [], is_faint)
+        for z, is_faint in zip([check.evidence() for check in checks], faint, strict=True)
+    ]
+    team.budget = budget if budget.remaining() > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
+    try:
+        for at, interval in enumerate(team.map(EventCheck.interval, checks)):
+            events[at] = events[at]._replace(interval=interval)
+        for at, check in enumerate(checks):
+            low, high = events[at].interval
+            events[at] = events[at]._replace(rivals=check.rivals(low < 0.5 < high))
+    except OutOfTime:
+        return events, False
+    finally:
+        team.budget = Budget()
+    return events, True

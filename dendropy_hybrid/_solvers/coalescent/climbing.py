@@ -1,0 +1,159 @@
+"""Local search: improves a network without changing its number of events."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from dendropy_hybrid._solvers.coalescent.fitting import Fitter
+from dendropy_hybrid._solvers.coalescent.moves import (
+    crossing,
+    cycle,
+    edges_around,
+    event_moves,
+    short_edges,
+    swaps,
+)
+from dendropy_hybrid._solvers.coalescent.network import (
+    SpeciesNetwork,
+    best_of,
+    signatures,
+    with_parents_swapped,
+    without_event,
+)
+from dendropy_hybrid._solvers.coalescent.triplets import Triplets, TripletSource
+
+Neighbours = Callable[[SpeciesNetwork], Iterable[SpeciesNetwork]]
+
+
+class Climber:
+    """``given`` is None, or the number of events of a backbone that has to stay as it is."""
+
+    def __init__(self, source: TripletSource, fitter: Fitter, given: int | None) -> None:
+        self.source, self.whole, self.fitter, self.given = source, source.whole, fitter, given
+        self.side = source.side  # no edge may join the two sides of the root
+        self._at_least: dict[float, float] = {}  # the misfit to the whole study, by signature
+
+    def in_window(self, network: SpeciesNetwork, event: int) -> tuple[SpeciesNetwork, Triplets]:
+        """The network, which fits the whole study, fitted to the event's window instead."""
+        window = self.source.near(network, event)
+        return network if window is self.whole else self.fitter.fit(network, window), window
+
+    def in_whole(self, network: SpeciesNetwork, window: Triplets) -> SpeciesNetwork:
+        if window is self.whole:
+            return network
+        return self.major_first(self.fitter.fit(network, self.whole))
+
+    def major_first(self, network: SpeciesNetwork) -> SpeciesNetwork:
+        """Hang each hybrid from the parent that gives it most, unless that changes a backbone."""
+        for event in np.flatnonzero(network.share[: self.given] > 0.5).tolist():
+            network = with_parents_swapped(network, event)
+        return network
+
+    def unseen(
+        self, networks: Iterable[SpeciesNetwork], seen: set[float]
+    ) -> dict[float, SpeciesNetwork]:
+        """By signature, the valid ones that are not in ``seen``, which gains them."""
+        networks, kept = list(networks), {}
+        if networks:
+            found = signatures(np.array([other.parent for other in networks]), self.side)
+            for network, signature in zip(networks, found, strict=True):
+                if signature >= 0 and signature not in seen:
+                    seen.add(signature)
+                    kept[signature] = network
+        return kept
+
+    def climb(
+        self, network: SpeciesNetwork, triplets: Triplets, neighbours: Neighbours
+    ) -> SpeciesNetwork:
+        """Take the best neighbour while one is better. ``network`` is fitted to ``triplets``."""
+        at_least = self._at_least if triplets is self.whole else {}
+        tried: set[float] = set()
+        self.unseen([network], tried)
+        while True:
+            target = network.misfit - 2 * triplets.tolerance
+            new = self.unseen(neighbours(network), tried)
+            new = {
+                key: other for key, other in new.items() if at_least.get(key, -math.inf) < target
+            }
+            found = self.fitter.fit_all(list(new.values()), triplets, target)
+            for key, other in zip(new, found, strict=True):  # a fit may have been given up early
+                at_least[key] = min(other.misfit, (other.misfit + target) / 2)
+            best = best_of([network, *found])
+            if not best.misfit < target:
+                return network
+            network = self.major_first(best)
+
+    def around(self, events: Iterable[int], radius: int = 1) -> Neighbours:
+        """The moves of these events, and the swaps of short edges along their cycles."""
+        events = list(events)
+
+        def neighbours(network: SpeciesNetwork) -> Iterator[SpeciesNetwork]:
+            for event in events:
+                yield from event_moves(network, event, radius, self.given is not None)
+            if self.given is None:
+                near = set().union(*(cycle(network, event) for event in events))
+                yield from swaps(network, edges_around(network, near))
+
+        return neighbours
+
+    def place_event(self, network: SpeciesNetwork, event: int, radius: int = 1) -> SpeciesNetwork:
+        """Climb in the event's window, and keep the result if the whole study agrees."""
+        start, window = self.in_window(network, event)
+        found = self.climb(start, window, self.around([event], radius))
+        return network if found is start else best_of([network, self.in_whole(found, window)])
+
+    def resolve_short_edges(self, network: SpeciesNetwork) -> SpeciesNetwork:
+        if self.given is not None:
+            return network
+        if not self.source.has_windows:
+            return self.climb(network, self.whole, lambda other: swaps(other, short_edges(other)))
+
+        def better_swap(edge: int) -> SpeciesNetwork | None:
+            window = self.source.near_edge(network, edge)
+            target = self.fitter.fit(network, window).misfit - 2 * window.tolerance
+            tried = list(self.unseen(swaps(network, [edge]), set()).values())
+            found = self.fitter.fit_all(tried, window, target)
+            pairs = [(one.misfit, i) for i, one in enumerate(found) if one.misfit < target]
+            return tried[min(pairs)[1]] if pairs else None
+
+        # A swap changes two vertices and their parents. Those that share none are made together.
+        swapped, touched = network.copy(), set[int]()
+        for other in filter(None, self.fitter.workers.map(better_swap, short_edges(network))):
+            moved = np.flatnonzero(other.parent != network.parent)
+            ends = {*moved.tolist(), *other.parent[moved].tolist()}
+            if touched.isdisjoint(ends):
+                touched |= ends
+                swapped.parent[moved] = other.parent[moved]
+        if not touched or not self.unseen([swapped], set()):
+            return network
+        return best_of([network, self.major_first(self.fitter.fit(swapped, self.whole))])
+
+    def without(
+        self, network: SpeciesNetwork, event: int, triplets: Triplets, others_move: bool
+    ) -> SpeciesNetwork | None:
+        """The best nearby network that lacks the event. Either parent may be the one that stays.
+
+        With ``others_move`` the events that cross it may take over its part.
+        """
+        forms = [network]
+        if network.share[event] > 0.25 and (self.given is None or event < self.given):
+            forms.append(with_parents_swapped(network, event))
+        lacking = [other for form in forms if (other := without_event(form, event))]
+        if not lacking:
+            return None
+        best = best_of(self.fitter.fit_all(lacking, triplets))
+        first = network.hybrid(event)  # the later vertices have moved down by an event's three
+        near = {v if v < first else v - 3 for v in cycle(network, event)}
+        others = [other - (other > event) for other in crossing(network, event) if others_move]
+
+        def neighbours(other: SpeciesNetwork) -> Iterator[SpeciesNetwork]:
+            if self.given is None:
+                yield from swaps(other, edges_around(other, near))
+            for moved in others:
+                if moved >= (self.given or 0):
+                    yield from event_moves(other, moved, 1, self.given is not None)
+
+        return self.climb(best, triplets, neighbours)

@@ -1,0 +1,158 @@
+"""Finds the fewest events that the genes need beyond lineage sorting.
+
+Events are added one at a time, until two in a row lack evidence. Then each is taken out in turn:
+for good if the rest can do without it, and otherwise to see whether a better one takes its place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dendropy_hybrid._solvers.coalescent.climbing import Climber
+from dendropy_hybrid._solvers.coalescent.evidence import Judge
+from dendropy_hybrid._solvers.coalescent.growing import grown, grown_anywhere
+from dendropy_hybrid._solvers.coalescent.moves import crossing
+from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
+
+MOST_EVENTS = 50
+_WEAK_STEPS = 2
+_FAINT_STEP = 0.4  # of a weak step. Error in real trees can give faint events without end.
+_ROUNDS = 3
+
+
+class Request(NamedTuple):
+    """The options of `infer_network` that steer the search."""
+
+    alpha: float = 0.05
+    min_share: float = 0.1
+    most: int | None = None  # events that are not faint
+    exactly: int | None = None
+    seed: int = 0
+
+
+class EventSearch:
+    """At any time ``network`` is the best answer so far, and ``best`` the best fit of each size."""
+
+    def __init__(
+        self,
+        start: SpeciesNetwork,
+        climber: Climber,
+        judge: Judge,
+        request: Request,
+        say: Callable[[str], None],
+    ) -> None:
+        self._climber, self._judge, self._request, self._say = climber, judge, request, say
+        self._fitter, self._whole, self._first = climber.fitter, climber.whole, climber.given or 0
+        self.best: dict[int, SpeciesNetwork] = {}
+        self.network = self._noted(start)
+
+    def run(self) -> None:
+        self.network = self._noted(self._climber.resolve_short_edges(self.network))
+        for _ in range(_ROUNDS):
+            self._add_events()
+            self._polish()
+            lacking = self._drop_weak_events()
+            if not self._replace_an_event(lacking):
+                return
+        self._polish()
+        self._drop_weak_events()
+
+    def faint(self, network: SpeciesNetwork) -> list[bool]:
+        """Events that the user gave, or whose number the user set, are never faint."""
+        least = self._request.min_share if self._request.exactly is None else 0
+        return [
+            e >= self._first and share < least for e, share in enumerate(network.share.tolist())
+        ]
+
+    def _noted(self, network: SpeciesNetwork) -> SpeciesNetwork:
+        if network.misfit < self.best.setdefault(network.events, network).misfit:
+            self.best[network.events] = network
+        return network
+
+    def _is_full(self, network: SpeciesNetwork) -> bool:
+        request = self._request
+        if request.exactly is not None:
+            return network.events >= request.exactly
+        return network.events >= MOST_EVENTS or self.faint(network).count(False) == request.most
+
+    def _add_events(self) -> None:
+        network, weak, is_forced = self.network, 0.0, self._request.exactly is not None
+        while weak < _WEAK_STEPS and not self._is_full(network):
+            self._say(f"trying reticulation {network.events + 1}")
+            larger = grown(network, self._climber)
+            if larger is None and is_forced:
+                larger = grown_anywhere(network, self._climber)
+            if larger is None:
+                return
+            larger = self._noted(self._settled(larger))
+            if is_forced or self._is_needed(larger, network):
+                self.network = larger
+                weak = weak + _FAINT_STEP if self.faint(larger)[-1] else 0
+            else:
+                weak += 1
+            network = larger
+
+    def _is_needed(self, larger: SpeciesNetwork, smaller: SpeciesNetwork) -> bool:
+        """Two events can hide each other, so the last is also tested along with a weak one."""
+        judge, alpha = self._judge, self._request.alpha
+        larger, window = self._climber.in_window(larger, larger.events - 1)
+        for lacking in [smaller] if smaller is self.network else [smaller, self.network]:
+            events = larger.events - lacking.events
+            lacking = lacking if window is self._whole else self._fitter.fit(lacking, window)
+            if judge.p(judge.evidence(window, larger, lacking), events) <= alpha:
+                return True
+        return False
+
+    def _settled(self, network: SpeciesNetwork) -> SpeciesNetwork:
+        """Let the events that cross the newest one make room for it."""
+        for event in crossing(network, network.events - 1):
+            if event >= self._first:
+                network = self._climber.place_event(network, event)
+        return network
+
+    def _polish(self) -> None:
+        self._say("refining the network")
+        for _ in range(_ROUNDS):
+            before = self.network
+            self.network = self._noted(self._climber.resolve_short_edges(self.network))
+            for event in range(self._first, before.events):
+                self.network = self._noted(self._climber.place_event(self.network, event, radius=2))
+            if self.network is before:
+                return
+
+    def _drop_weak_events(self) -> list[SpeciesNetwork]:
+        """Returns the network without each of the events that stay."""
+        while True:
+            self._say("testing each reticulation")
+            tests = [self._test(event) for event in range(self._first, self.network.events)]
+            found = sorted(filter(None, tests), key=lambda test: test[0])
+            if not found or self._request.exactly is not None or self._is_fine(found[0][0]):
+                return [lacking for _, lacking in found]
+            self.network = found[0][1]
+            self._polish()
+
+    def _is_fine(self, least_z: float) -> bool:
+        count, most = self.faint(self.network).count(False), self._request.most
+        return self._judge.p(least_z) <= self._request.alpha and (most is None or count <= most)
+
+    def _test(self, event: int) -> tuple[float, SpeciesNetwork] | None:
+        network, window = self._climber.in_window(self.network, event)
+        lacking = self._climber.without(network, event, window, others_move=True)
+        if lacking is None:
+            return None
+        z = self._judge.evidence(window, network, lacking)
+        lacking = self._noted(self._climber.in_whole(lacking, window))
+        if window is not self._whole and self._judge.p(z) > self._request.alpha:
+            # Another event may have left a job undone that the window does not show.
+            z = self._judge.evidence(self._whole, self.network, lacking)
+        return z, lacking
+
+    def _replace_an_event(self, lacking: list[SpeciesNetwork]) -> bool:
+        before = self.network
+        for smaller in lacking:
+            self._say("looking for better reticulations")
+            again = grown(smaller, self._climber)
+            if again is not None and again.misfit < self.network.misfit - 5 * self._whole.tolerance:
+                self.network = self._noted(self._settled(again))
+        return self.network is not before
