@@ -1,4 +1,4 @@
-"""Proved hybridization numbers and verified networks for two or many rooted trees.
+"""Hybridization from gene trees: proved numbers, verified networks and estimated hybrids.
 
 >>> import dendropy_hybrid as dh
 >>> dh.hybridization_number("((a,b),c);", "(a,(b,c));")
@@ -16,6 +16,8 @@ TYPE_CHECKING = False  # `typing` is slow to import, and the command cannot yet 
 if TYPE_CHECKING:
     from typing import Any
 
+    from dendropy_hybrid._api.infer import infer_network as infer_network
+    from dendropy_hybrid._api.infer_results import Inference as Inference
     from dendropy_hybrid._api.many import hybridization_network as hybridization_network
     from dendropy_hybrid._api.many_results import NetworkResult as NetworkResult
     from dendropy_hybrid._api.pair_results import Distance as Distance
@@ -51,6 +53,8 @@ __version__ = "0.2.0"
 
 # Each module is imported when one of its names is first used, since most of them load NumPy.
 _MODULES = {
+    "_api.infer": "infer_network",
+    "_api.infer_results": "Inference",
     "_api.many": "hybridization_network",
     "_api.many_results": "NetworkResult",
     "_api.pair_results": "Distance OptimalNetworks Result",

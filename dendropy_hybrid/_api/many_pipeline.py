@@ -32,7 +32,7 @@ _GRACE_SECONDS = 0.7  # past the limit, for each of the two steps that describe 
 
 
 def read_trees(source: Any, settings: NetworkSettings) -> StudyInput:
-    return read_study(source, settings.study.pick, LIMITS, settings.trace)
+    return read_study(source, settings.study.pick, LIMITS.check, settings.trace)
 
 
 def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -> NetworkResult:

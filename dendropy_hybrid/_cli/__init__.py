@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from dendropy_hybrid import __version__
-from dendropy_hybrid._cli import batch, network, pair, tools, verify
+from dendropy_hybrid._cli import batch, infer, network, pair, tools, verify
 from dendropy_hybrid._cli.compile import compile_kernels
 from dendropy_hybrid._cli.terminal import Exit, abandon_output, prepare_streams, tell, warn
 from dendropy_hybrid._support import ctrl_c, process
@@ -78,6 +78,7 @@ class _Program(click.Group):
     commands=[
         pair.solve,
         network.network,
+        infer.infer,
         pair.distance,
         batch.batch,
         verify.verify,
@@ -94,6 +95,7 @@ def main() -> None:
     Trees may be Newick, NEXUS, NeXML or PhyloXML, gzipped or not. A FILE of - is standard input.
 
     \b
-    Two trees:   dendropy-hybrid solve first.nwk second.nwk
-    Many trees:  dendropy-hybrid network genes.nwk
+    Two trees:                   dendropy-hybrid solve first.nwk second.nwk
+    A few segments, organelles:  dendropy-hybrid network segments.nwk
+    Many nuclear genes:          dendropy-hybrid infer genes.nwk --outgroup NAME
     """

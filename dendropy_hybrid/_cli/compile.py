@@ -25,6 +25,7 @@ def compile_kernels() -> None:
         _cut_shadows()
         _solve_many()
         _decide_from_both_ends()
+        _infer()
         _order_figures()
     kept = [kernel for kernel in jit.KERNELS if kernel.files]
     files = [file for kernel in kept for file in kernel.files.values()]
@@ -92,6 +93,13 @@ def _decide_from_both_ends() -> None:
     from dendropy_hybrid._solvers.many.exact import Decider
 
     Decider(planted(6, 3, 3), 6).decide(1, 1_000_000, Budget(), twice=True)
+
+
+def _infer() -> None:
+    import dendropy_hybrid as dh
+
+    genes = ["(((a,b),h),(c,d),o);", "((a,b),((c,h),d),o);", "(((a,h),b),(c,d));"]
+    dh.infer_network(genes, outgroup="o", reticulations=1).as_dict()
 
 
 def _order_figures() -> None:

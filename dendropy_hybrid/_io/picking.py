@@ -57,7 +57,7 @@ def picked(
     """The chosen trees, each once and in the order of ``pick``, and the warnings.
 
     Gaps and networks have a position, and cost a warning. A faulty tree matters only if chosen.
-    ``check_size`` is told the count and the most leaves of the chosen trees so far, and may raise.
+    ``check_size`` is told the count and the most taxa of the chosen trees so far, and may raise.
     """
     keys = None if pick is None else _keys(pick)
     found = _gather(entries, keys, check_size)
@@ -202,7 +202,7 @@ def _gather(
     names = {re.sub(r"_\(\d+\)\Z", "", key.name) for key in keys or () if key.name}
     names.update(key.name for key in keys or () if key.name)
     spans = sorted((k.positions.start, k.positions.stop) for k in keys or () if k.positions)[::-1]
-    until = trees = leaves = 0
+    until = trees = taxa = 0
     for place, entry in enumerate(entries):
         repeats = isinstance(entry, RawTree) and entry.repeats
         origins.append(_Origin("" if repeats else entry.name, entry.source, entry.number, repeats))
@@ -211,8 +211,10 @@ def _gather(
         if keys is None or place + 1 < until or not names.isdisjoint(_aliases(entry, place)):
             kept[place] = entry
             if check_size and isinstance(entry, RawTree) and not repeats:
-                trees, leaves = trees + 1, max(leaves, len(entry.labels))
-                check_size(trees, leaves)
+                trees += 1
+                if len(entry.labels) > taxa:
+                    taxa = max(taxa, len(set(entry.labels)))
+                check_size(trees, taxa)
         remarks += entry.remarks
         if isinstance(entry, BadTree) and entry.is_whole_file:
             unread.append(entry)

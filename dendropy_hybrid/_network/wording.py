@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dendropy_hybrid._network.estimates import InferredEvent
+
 SMALLEST_P = 0.001
 
 
@@ -15,3 +17,22 @@ def percent_range(interval: tuple[float, float]) -> str:
 
 def p_value(p: float) -> str:
     return f"< {SMALLEST_P}" if p < SMALLEST_P else f"{p:.2g}"
+
+
+def doubts(event: InferredEvent) -> str:
+    """A sentence on what the event's rivals leave open."""
+    clade, major, minor = map(set, (event.clade, event.major_sister, event.minor_sister))
+    open_questions = set()
+    for rival in event.rivals:
+        hybrid = set(rival.clade)
+        if hybrid.isdisjoint(clade):
+            open_questions.add("the direction")
+        elif hybrid != clade:
+            open_questions.add("the extent of the hybrid clade")
+        elif (set(rival.major_sister), set(rival.minor_sister)) == (minor, major):
+            open_questions.add("which parent gave more")
+        else:
+            open_questions.add("the exact donor")
+    *others, last = sorted(open_questions)
+    text = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+    return f"{text[0].upper()}{text[1:]} uncertain."

@@ -106,3 +106,14 @@ def dendropy_hybrid_network_methods() -> list[NetworkMethod]:
             description="anneals one network for many trees, and bounds it; the default",
         )
     ]
+
+
+@hookimpl
+def dendropy_hybrid_inference_methods() -> list[NetworkMethod]:
+    return [
+        NetworkMethod(
+            "auto",
+            Native("coalescent.estimate_network"),
+            description="fits rooted triplets under the network coalescent; the default",
+        )
+    ]

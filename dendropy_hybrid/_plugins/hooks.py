@@ -89,10 +89,22 @@ class NetworkMethod(Solver):
 
     ``solve(trees, time_limit)`` gets a `dendropy.TreeList` of rooted trees, which may have
     polytomies and lack taxa, and the seconds left. It returns the eNewick of a network that
-    displays them all, or raises `TimeoutError`.
+    displays them all, or raises `TimeoutError`. For `infer_network` a tree may also have a taxon
+    several times, and the network is an estimate on all the taxa, which need display no tree.
     """
 
     _kind = "network method"
+
+
+class InferenceMethod(NetworkMethod):
+    """Plugins offer a plain `NetworkMethod`. The registry files it under this kind."""
+
+    _kind = "inference method"
+
+
+@hookspec
+def dendropy_hybrid_inference_methods() -> Iterable[NetworkMethod] | None:
+    """Return the methods that this plugin offers for `infer_network`, for its ``method=``."""
 
 
 @hookspec
@@ -120,4 +132,5 @@ HOOKS: dict[type[Solver], str] = {
     MafSolver: "dendropy_hybrid_maf_solvers",
     DfvsSolver: "dendropy_hybrid_dfvs_solvers",
     NetworkMethod: "dendropy_hybrid_network_methods",
+    InferenceMethod: "dendropy_hybrid_inference_methods",
 }

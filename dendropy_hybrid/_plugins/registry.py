@@ -14,6 +14,7 @@ from dendropy_hybrid._plugins.hooks import (
     HOOKS,
     PROJECT,
     DfvsSolver,
+    InferenceMethod,
     MafSolver,
     Method,
     NetworkMethod,
@@ -123,8 +124,11 @@ class Registry:
             for implementation in getattr(self.manager.hook, hook).get_hookimpls():
                 if implementation.plugin is plugin:
                     for solver in implementation.function() or ():
-                        if not isinstance(solver, kind):
-                            raise HybridError(f"{hook} must return a list of {kind.__name__}")
+                        offered = NetworkMethod if kind is InferenceMethod else kind
+                        if not isinstance(solver, offered):
+                            raise HybridError(f"{hook} must return a list of {offered.__name__}")
+                        if kind is InferenceMethod:
+                            solver = kind(solver.name, solver.solve, description=solver.description)
                         solvers.append((kind, solver))
         return solvers
 
@@ -202,8 +206,12 @@ def find_network_method(name: str) -> Offer:
     return _loaded().find(NetworkMethod, name)
 
 
+def find_inference_method(name: str) -> Offer:
+    return _loaded().find(InferenceMethod, name)
+
+
 def catalogue() -> list[Listing]:
-    """The methods, the MAF solvers, the DFVS solvers and the network methods, in that order."""
+    """The methods, the MAF and DFVS solvers, and the network and inference methods, in order."""
     offers = _loaded().offers
     return [
         Listing(

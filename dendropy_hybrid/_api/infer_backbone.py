@@ -1,0 +1,79 @@
+"""A user's backbone or a plugin's network, brought onto the study's taxa."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dendropy_hybrid._api.many_plugin import plugin_network
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.tree import ints
+from dendropy_hybrid._network.graph import Graph, pruned, remaining_tags
+from dendropy_hybrid._network.measures import Measures
+from dendropy_hybrid._network.reading import Reading
+from dendropy_hybrid._plugins.foreign import wrong_answer
+from dendropy_hybrid._plugins.registry import Offer
+from dendropy_hybrid._prepare import Study, match_labels
+from dendropy_hybrid._solvers.coalescent.given import GivenNetwork
+from dendropy_hybrid._solvers.coalescent.search import MOST_EVENTS, Request
+from dendropy_hybrid._support.errors import HybridError
+from dendropy_hybrid._support.words import counted, listed
+
+
+def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNetwork:
+    """Taxa that no gene tree has are cut off, with a warning."""
+    network, where = reading.network, reading.where
+    study.warnings += reading.warnings
+    places = match_labels(study.labels, network.taxa)
+    graph = network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon])
+    if lacking := _lacking(graph, study):
+        raise HybridError(
+            f"{where}: the backbone lacks {counted(len(lacking), 'taxon', 'taxa')} of the gene "
+            f"trees: {listed(lacking)}. Add them to it, or leave them out with --drop-taxa"
+        )
+    if np.count_nonzero(graph.taxon >= 0) > len(study.labels):
+        raise HybridError(f"{where}: the backbone has a taxon twice; give each species one leaf")
+    if foreign := [name for name, place in zip(network.taxa, places, strict=True) if place < 0]:
+        study.warnings.append(
+            f"{where}: left out {counted(len(foreign), 'taxon', 'taxa')} of the backbone that no "
+            f"gene tree has: {listed(foreign)}"
+        )
+    given = _given(graph, network._measures)
+    events = int(np.count_nonzero(given.tag < 0))
+    for most, option in (
+        (request.exactly, f"--reticulations {request.exactly}"),
+        (request.most, f"--max-reticulations {request.most}"),
+        (MOST_EVENTS, f"the limit of {MOST_EVENTS}"),
+    ):
+        if most is not None and events > most:
+            raise HybridError(
+                f"{where}: the backbone has {counted(events, 'reticulation', 'reticulations')}, "
+                f"which are kept, and that is more than {option}"
+            )
+    return given
+
+
+def plugins_network(offer: Offer, study: Study, budget: Budget) -> GivenNetwork | None:
+    """None if it had none in time."""
+    graph = plugin_network(offer, study, budget)
+    if graph is None:
+        return None
+    if lacking := _lacking(graph, study):
+        raise wrong_answer(offer, f"it lacks {listed(lacking)}")
+    if np.count_nonzero(graph.tag < 0) > MOST_EVENTS:
+        raise wrong_answer(offer, f"it has more than {MOST_EVENTS} reticulations, too many to test")
+    return _given(graph, Measures())
+
+
+def _lacking(graph: Graph, study: Study) -> list[str]:
+    has = set(graph.taxon.tolist())
+    return [name for taxon, name in enumerate(study.labels) if taxon not in has]
+
+
+def _given(graph: Graph, measures: Measures) -> GivenNetwork:
+    """Without what leads to no taxon."""
+    tags = remaining_tags(graph, np.zeros(graph.tag.max(), bool))
+    part, origin = pruned(graph, graph.taxon, tags)
+    share = (
+        np.full(len(graph.tag), np.nan) if measures.inheritance is None else measures.inheritance
+    )
+    return GivenNetwork(*part, share[origin])

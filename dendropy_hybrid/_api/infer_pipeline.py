@@ -1,0 +1,99 @@
+"""The way from gene trees to an estimated network, shared by the API and the command."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from dendropy_hybrid._api import infer_warnings
+from dendropy_hybrid._api.infer_backbone import plugins_network, users_backbone
+from dendropy_hybrid._api.infer_events import described
+from dendropy_hybrid._api.infer_options import InferSettings
+from dendropy_hybrid._api.infer_results import Inference
+from dendropy_hybrid._api.many_input import StudyInput, prepared_study, read_study
+from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.jit import clock
+from dendropy_hybrid._plugins.builtin import Native
+from dendropy_hybrid._solvers.coalescent import estimate_network
+from dendropy_hybrid._support.errors import HybridError
+
+MOST_TAXA = 1_500
+MOST_TREES = 200_000
+MOST_TREES_TIMES_TAXA = 6_000_000
+MOST_TREES_TIMES_PAIRS = 1_500_000_000  # of taxa; each takes two bytes
+_PLUGIN_SHARE = 0.75  # of the time; the rest is for fitting and testing its network
+
+
+def check_size(trees: int, taxa: int, roughly: str = "") -> None:
+    most = min(
+        MOST_TREES,
+        MOST_TREES_TIMES_TAXA // max(1, taxa),
+        MOST_TREES_TIMES_PAIRS // max(1, taxa * (taxa - 1) // 2),
+    )
+    if taxa > MOST_TAXA:
+        raise HybridError(
+            f"{roughly}{taxa:,} taxa are too many for `infer`: the limit is {MOST_TAXA:,}. Choose "
+            "a clade with --keep-taxa, or join individuals into species with --species-map"
+        )
+    if trees > most:
+        raise HybridError(
+            f"{roughly}{trees:,} trees on {taxa:,} taxa are too many for `infer`: with so many "
+            f"taxa the limit is {most:,} trees. Choose some with --pick, or fewer taxa with "
+            "--keep-taxa"
+        )
+
+
+def _check_leaves(trees: int, taxa: int, roughly: str = "") -> None:
+    """For trees whose leaves the options may yet prune, or join into species."""
+    if trees > MOST_TREES or trees * taxa > 4 * MOST_TREES_TIMES_TAXA:
+        raise HybridError(
+            f"{roughly}{trees:,} trees of up to {taxa:,} leaves are too many for `infer` to "
+            f"read: the limits are {MOST_TREES:,} trees, and {4 * MOST_TREES_TIMES_TAXA:,} for "
+            "trees times leaves. Choose some with --pick"
+        )
+
+
+def read_genes(source: Any, settings: InferSettings) -> StudyInput:
+    options = settings.study.preparation.describe()
+    fewer = "species_map", "species_pattern", "keep_taxa", "drop_taxa", "common_taxa"
+    may_shrink = any(options.get(name) for name in fewer)
+    genes = read_study(source, settings.study.pick, _check_leaves if may_shrink else check_size)
+    return genes._replace(check_size=check_size)
+
+
+def infer(
+    genes: StudyInput,
+    settings: InferSettings,
+    budget: Budget,
+    say: Callable[[str], None] = lambda text: None,
+) -> Inference:
+    """``say`` is told what the search is doing."""
+    begin = clock()
+    study = prepared_study(genes, settings.study.preparation, budget, keep_copies=True)
+    if len(study.labels) < 3:
+        raise HybridError(
+            f"`infer` needs three taxa or more, but the trees have only"
+            f" {' and '.join(study.labels)}"
+        )
+    if len(study.outgroup) == len(study.labels):
+        raise HybridError("--outgroup names every taxon; name only those outside the group studied")
+    solve, request, given = settings.method.solver.solve, settings.request, None
+    if settings.backbone is not None:
+        given = users_backbone(settings.backbone, study, request)
+    elif not isinstance(solve, Native):
+        say(f"waiting for {settings.method}")
+        share = budget.share(budget.remaining() * _PLUGIN_SHARE)
+        given, solve = plugins_network(settings.method, study, share), estimate_network
+        if given is None:
+            study.warnings.append(
+                f"{settings.method} gave no answer in time; the built-in one stands in for it"
+            )
+        else:
+            request = request._replace(exactly=int(np.count_nonzero(given.tag < 0)))
+    estimate = solve(study.trees, len(study.labels), study.outgroup, request, given, budget, say)
+    found = described(estimate, study)
+    study.warnings += infer_warnings.warnings_for(study, estimate, found, request, budget)
+    too_few = estimate.independent_genes < infer_warnings.FEW_GENES
+    return Inference(study, found, estimate.finished, too_few, settings.describe(), clock() - begin)

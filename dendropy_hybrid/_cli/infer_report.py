@@ -1,0 +1,146 @@
+"""An estimated network, in words and as a table."""
+
+from __future__ import annotations
+
+from dendropy_hybrid._api.infer_results import Inference
+from dendropy_hybrid._cli.event_table import Cell, write_event_table
+from dendropy_hybrid._cli.preparation import preparation_lines
+from dendropy_hybrid._cli.terminal import names_line, wrapped
+from dendropy_hybrid._network import InferredEvent, Misfit, Rival
+from dendropy_hybrid._network.wording import SMALLEST_P, doubts, p_value, percent
+from dendropy_hybrid._support.words import plain_count
+
+_COLUMNS = (
+    *("reticulation", "clade", "major_sister", "minor_sister"),
+    *("inheritance", "interval_low", "interval_high", "p", "faint", "rivals"),
+)
+_TAXA_SHOWN, _FAINT_SHOWN, _MISFITS_SHOWN = 6, 8, 3
+
+
+def report(result: Inference) -> str:
+    names = names_line(
+        f"{plain_count(len(result.trees), 'tree')} on {result.taxa} taxa: ", result.trees
+    )
+    size = plain_count(result.reticulations, "reticulation")
+    title = f"Estimated network, with {size}" if result.events else "Estimated species tree"
+    parts = [
+        [wrapped(sentence) for sentence in _heading(result)],
+        [names, *preparation_lines(result.trees, result.preparation)],
+        *(_event(event, result._options["alpha"]) for event in result.events),
+        _faint(result),
+        _misfits(result),
+        [wrapped(f"{title}, with lengths in coalescent units:"), result.enewick],
+    ]
+    return "\n\n".join("\n".join(part) for part in parts if part)
+
+
+def _heading(result: Inference) -> list[str]:
+    options, count = result._options, result.reticulations
+    is_asked = options["reticulations"] is not None or result.method != "auto"
+    how = "as asked" if options["reticulations"] is not None else "estimated"
+    lines = [f"Reticulations: {count} ({how}{'' if result.finished else '; unfinished'})"]
+    if not result.finished:
+        lines.append("The search was cut short, and this is the best network so far.")
+    elif options["max_reticulations"] == count:
+        lines.append("That is the most that was asked for, and the trees may hold more.")
+    elif not (count or result.faint or is_asked or result._too_few_trees):
+        lines.append(
+            "No gene flow stands out from lineage sorting and error. Weak flow, and flow between "
+            "sisters, would go unseen."
+        )
+    if result._too_few_trees:
+        lines.append(
+            "There are too few trees to tell gene flow from lineage sorting. For a few segments or "
+            "organelles, use `network`."
+        )
+    return lines
+
+
+def _event(event: InferredEvent, alpha: float) -> list[str]:
+    start = f"{event.reticulation}  "
+    indent, (low, high) = " " * len(start), event.interval
+    p = f"p {'' if event.p < SMALLEST_P else '= '}{p_value(event.p)}"
+    if event.p > alpha:
+        p += ", so the genes do not support this event"
+    both = set(event.major_sister).intersection(event.minor_sister)
+    lines = [
+        names_line(f"{start}hybrid: ", event.clade, most=_TAXA_SHOWN)
+        if event.clade
+        else f"{start}hybrid: a lineage that lives on only as a parent of other hybrids"
+    ]
+    for share, taxa in (
+        (1 - event.inheritance, event.major_sister),
+        (event.inheritance, event.minor_sister),
+    ):
+        sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
+        lead = f"{indent}{percent(share):>3} of its genes from a sister of "
+        lines.append(names_line(lead, sister, most=_TAXA_SHOWN))
+    interval = f"95% interval of the {percent(event.inheritance)}: {low:.0%} to {high:.0%}"
+    lines.append(wrapped(f"{indent}{interval}; {p}", indent))
+    if event.rivals:
+        lines.append(wrapped(f"{indent}{doubts(event)} These fit about as well:", indent))
+        lines += [
+            wrapped(f"{indent}  {_reading(rival)}", indent + "    ") for rival in event.rivals
+        ]
+    return lines
+
+
+def _reading(reading: InferredEvent | Rival, in_full: bool = False) -> str:
+    """A large group goes by its first and its last taxon, which span it."""
+
+    def group(taxa: tuple[str, ...]) -> str:
+        if len(taxa) > 3 and not in_full:
+            return f"({taxa[0]} to {taxa[-1]}, {len(taxa)} taxa)"
+        return taxa[0] if len(taxa) == 1 else f"({', '.join(taxa)})"
+
+    clade, major, minor = map(group, (reading.clade, reading.major_sister, reading.minor_sister))
+    return f"{clade} from {major} and {minor}"
+
+
+def _faint(result: Inference) -> list[str]:
+    if not result.faint:
+        return []
+    lines = [
+        wrapped(
+            f"Faint, with a share below {result._options['min_share']:.0%}, and left out of the "
+            "network. Biased error in the trees gives such events too:"
+        )
+    ]
+    for event in result.faint[:_FAINT_SHOWN]:
+        numbers = f"{percent(event.inheritance)} from the second, p {p_value(event.p)}"
+        lines.append(wrapped(f"  {event.reticulation}  {_reading(event)}: {numbers}", "      "))
+    if len(result.faint) > _FAINT_SHOWN:
+        lines.append(f"  and {len(result.faint) - _FAINT_SHOWN} more; --events FILE lists all")
+    return lines
+
+
+def _misfits(result: Inference) -> list[str]:
+    """Only where a warning speaks of them: the worst of many triplets always looks a little off."""
+    if not any("unexplained" in warning for warning in result.warnings):
+        return []
+    return [
+        wrapped("Triplets that the network explains worst, and the genes that pair two of them:"),
+        *(wrapped(f"  {_misfit(one)}", "    ") for one in result.misfits[:_MISFITS_SHOWN]),
+    ]
+
+
+def _misfit(misfit: Misfit) -> str:
+    excess = [seen - expected for seen, expected in zip(misfit.seen, misfit.expected, strict=True)]
+    form = excess.index(max(excess))
+    one, other = (name for at, name in enumerate(misfit.taxa) if at != form)
+    return (
+        f"{one} with {other} and not {misfit.taxa[form]}: {misfit.seen[form]:.0f} of "
+        f"{sum(misfit.seen):.0f} genes, where {misfit.expected[form]:.0f} are expected"
+    )
+
+
+def write_events(path: str, result: Inference) -> None:
+    def row(event: InferredEvent, is_faint: bool) -> list[Cell]:
+        rivals = "; ".join(_reading(rival, in_full=True) for rival in event.rivals)
+        groups = event.clade, event.major_sister, event.minor_sister
+        numbers = event.inheritance, *event.interval, event.p
+        return [event.reticulation, *groups, *numbers, "yes" if is_faint else "no", rivals]
+
+    rows = [row(event, False) for event in result.events] + [row(e, True) for e in result.faint]
+    names = sum(sum(event.sizes) for event in (*result.events, *result.faint))
+    write_event_table(path, _COLUMNS, rows, names, result.network.taxa)
