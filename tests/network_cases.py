@@ -13,9 +13,17 @@ from dendropy_hybrid._api.options import settings_from
 from dendropy_hybrid._core.forest import ordered
 from dendropy_hybrid._core.tree import ints, restrict
 from dendropy_hybrid._io import as_raw, quote_label
-from dendropy_hybrid._network import Network, network_of_forest
+from dendropy_hybrid._network import (
+    InferredEvent,
+    Network,
+    Rival,
+    Step,
+    network_of_forest,
+    read_network,
+)
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import arrange, without_passing_vertices
+from dendropy_hybrid._network.groups import event_groups
 from dendropy_hybrid._network.taxa import Taxa
 from dendropy_hybrid._prepare import prepare_pair
 
@@ -173,3 +181,18 @@ def many_case(seed, taxa=7, reticulations=8, trees=9):
     choices = Choices([f"gene_{i + 1}" for i in range(trees)], *flags)
     present = np.array([np.isin(range(taxa), leaves) for leaves in kept]) if seed % 2 else None
     return Network(graph, Taxa([f"t{i}" for i in range(taxa)], present=present), choices), kept
+
+
+def inferred_case():
+    """A network with some lengths, and what `infer_network` would say of it."""
+    network = read_network(
+        "(out,((((a,b):1.2,(c,#H1:::0.33)):0.8,((d,(hybrid)#H1:::0.67):0.5,e):0.3):1.5,"
+        "(((f,g):0.4)#H2:0.2::0.8,((h,#H2:0.1::0.2):0.3,i):2):0.6):2.5);"
+    )
+    first, second = event_groups(network._graph, network.taxa)
+    rival = Rival(("h",), ("i",), ("f", "g"))
+    events = [
+        InferredEvent(*first[:5], 0.33, (0.29, 0.38), 1e-9, ()),
+        InferredEvent(*second[:5], 0.2, (0.1, 0.3), 0.012, (rival,)),
+    ]
+    return network, events, [Step(0, 0.31), Step(1, 0.08), Step(2, 0.03), Step(3, 0.028)]

@@ -169,18 +169,21 @@ def _fit(paths: _Paths) -> Floats | None:
 
     if not len(paths.observed):
         return None
-    tree = np.unique(paths.tree, return_inverse=True)[1]
-    largest = abs(paths.observed).max()  # so that no square overflows
-    size = largest * np.sqrt(np.bincount(tree, (paths.observed / largest) ** 2) / np.bincount(tree))
+    _, starts, tree, counts = np.unique(
+        paths.tree, return_index=True, return_inverse=True, return_counts=True
+    )
+    size = np.hypot.reduceat(abs(paths.observed), starts) / np.sqrt(counts)  # root mean square
     observed = paths.observed / size[tree]
     uses = paths.through(np.ones(len(tree)))
     scale = np.sqrt(np.maximum(uses, 1))  # of each variable, to make all about equally stiff
-    start = paths.through(observed / paths.along(np.ones(len(uses)))) / scale
+    edges = paths.along(np.ones(len(uses)))
+    guess = np.bincount(tree, abs(observed)) / np.bincount(tree, edges)  # of each rate
+    start = paths.through(observed / guess[tree] / edges) / scale
     observed = paths.evened(observed)
 
     def rates(fitted: Floats) -> Floats:
         best = np.bincount(tree, fitted * observed) / (np.bincount(tree, fitted**2) + 1e-300)
-        return best.clip(1 / RATE_RANGE, RATE_RANGE)
+        return best.clip(guess / RATE_RANGE, guess * RATE_RANGE)
 
     def misfit(variables: Floats) -> tuple[float, Floats]:
         fitted = paths.evened(paths.along(variables / scale))

@@ -9,12 +9,13 @@ import network_reference as slow
 import numpy as np
 import pytest
 import reference
-from network_cases import AWKWARD, case_of, ladder_case, many_case, random_case
+from network_cases import AWKWARD, case_of, inferred_case, ladder_case, many_case, random_case
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core.tree import ints
 from dendropy_hybrid._network import (
     displayed_tree,
+    draw_inference,
     draw_tanglegram,
     drawing,
     save_figure,
@@ -23,6 +24,7 @@ from dendropy_hybrid._network import (
 )
 from dendropy_hybrid._network.drawing import ordering
 from dendropy_hybrid._network.drawing.folding import choose_folds
+from dendropy_hybrid._network.measures import Measures
 from dendropy_hybrid._network.palette import INK, colours
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
@@ -276,3 +278,68 @@ def test_the_figure_of_many_trees_keeps_the_promises_of_the_others(tmp_path):
     figure = Figure((4, 3), dpi=400)
     assert many_case(0)[0].draw(figure.add_subplot(1, 2, 1)) is figure
     assert_readable(figure)
+
+
+def branch_ends(figure):
+    """By name, where the branch of each taxon ends, in lengths of the scale bar's unit."""
+    ax = figure.axes[0]
+    (bar,) = [group for group in ax.collections if group.get_label() == "scale"]
+    (left, _), (right, _) = bar.get_paths()[0].vertices
+    unit = (right - left) / float(texts(figure, "scale")[0].get_text().split()[0])
+    lines = [p.vertices for g in ax.collections if g.get_zorder() == 2 for p in g.get_paths()]
+    rows = {t.get_text(): t.get_position()[1] for t in texts(figure, None)}
+    return {
+        name: (max(line[-1, 0] for line in lines if line[-1, 1] == row) - left) / unit
+        for name, row in rows.items()
+        if not name.isdecimal()
+    }
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_network_with_lengths_is_drawn_to_scale(seed):
+    plain, _ = many_case(seed, 9, 3)
+    length = np.random.default_rng(seed).uniform(1e-4, 3e-4, len(plain._graph.tag))
+    network = dh.Network(*plain._parts._replace(measures=Measures.of(plain._graph, length)))
+    leaves = network.as_dendropy_tree().leaf_node_iter()
+    depths = {leaf.taxon.label: leaf.distance_from_root() for leaf in leaves}
+    figure = network.draw()
+    ends = branch_ends(figure)
+    shift = ends["t0"] - depths["t0"]  # of the backbone's root, if an edge lies above it
+    assert {name: end - shift for name, end in ends.items()} == pytest.approx(depths, rel=1e-4)
+    assert_readable(figure)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(a:1);",
+        "((a:0,((b:0)#H1:0)#H2:0):0,(#H1:0,(#H2:0,c:0):0):1);",
+        "((a,(b)#H1),(c,#H1:5));",
+        "((a:-1,(b:1e-300)#H1:1e-300),(c:1e-300,#H1),(d,#H1));",
+        "((a,(b)#H1:::0.1),(c,#H1:::0.9),(d,(e)#H2),(f,#H2));",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_odd_lengths_and_shares(text):
+    network = dh.read_network(text)
+    figure = network.draw()
+    assert sorted(names(figure)) == sorted(network.taxa)
+    assert [t.get_text() for t in texts(figure, "inheritance")] == ["10%"] * (":::" in text)
+    assert_readable(figure)
+
+
+def test_an_inferred_network_has_its_shares_and_its_fit():
+    network, events, steps = inferred_case()
+    for ax in (None, Figure((7, 4)).add_subplot()):
+        figure = draw_inference(network, events, steps, ax)
+        assert_readable(figure)
+        assert [t.get_text() for t in texts(figure, "inheritance")] == ["33%", "20%"]
+        assert "coalescent unit" in texts(figure, "scale")[0].get_text()
+        legend = [t.get_text() for t in texts(figure, "legend")]
+        assert "length unknown" in legend
+        assert re.fullmatch(r"H2: 20% .*10.30%\), p = 0.012; 1 other reading.*", legend[-1])
+        (plot,) = figure.axes[0].child_axes
+        assert plot.lines[0].get_xydata().tolist() == [list(step) for step in steps]
+        frame = plot.get_tightbbox()
+        assert not any(frame.overlaps(t.get_window_extent()) for t in figure.axes[0].texts)
+    assert not draw_inference(dh.read_network("(a,(b,c):1);"), [], steps[:1]).axes[0].child_axes
