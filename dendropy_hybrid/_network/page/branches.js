@@ -3,7 +3,7 @@
 import { camera, inSight, pixelX, pixelY, round } from "./camera.js";
 import { counted, svg } from "./dom.js";
 import { GREY, GROUPS, groupColours, INK, PALE, TRACED } from "./look.js";
-import { data, forks, parent, root, size, state } from "./model.js";
+import { data, forks, isDrawnReading, parent, root, size, state } from "./model.js";
 
 const unknown = new Set(data.scaled?.unknown);
 
@@ -57,7 +57,7 @@ export function branches({ x, y, reach, drawn, rows, path, lit }) {
   const groups = groupColours().map((colour) => colour && new Pen(colour, 2.8 * thin));
   const major = new Pen(GROUPS[1].colour, 2.8 * thin);
 
-  const picked = state.reading === state.event?.groups ? state.event.disc : -1;
+  const picked = isDrawnReading() ? state.event.disc : -1;
   const donors = new Set(); // a lineage without taxa, from the minor sister to the picked arrow
   for (let v = picked < 0 ? root : state.event.donor; !size[v]; v = parent[v]) donors.add(v);
   for (let v = 0; v <= root; v++) {

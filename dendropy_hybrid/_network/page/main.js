@@ -8,6 +8,7 @@ import {
   events,
   first,
   foldAround,
+  isDrawnReading,
   isStrong,
   leafOf,
   reveal,
@@ -62,7 +63,7 @@ const endsOf = (event) => [event.disc, event.donor];
 // The vertices that tell the picked reading of an event.
 function litVertices() {
   const { event, reading } = state;
-  if (event.tag && reading === event.groups) return [...endsOf(event), ...leavesOf(reading[0])];
+  if (isDrawnReading()) return [...endsOf(event), ...leavesOf(reading[0])];
   return reading.flatMap(leavesOf);
 }
 
@@ -89,12 +90,9 @@ const actions = {
   },
   foldRest() {
     const { event, reading } = state;
-    const isOwn = event.tag && reading === event.groups;
     const few = reading.map(leavesOf).filter((leaves) => leaves.length <= MOST_LEFT_OPEN);
-    foldAround([
-      ...(isOwn ? endsOf(event) : reading.map((group) => leavesOf(group)[0] ?? 0)),
-      ...few.flat(),
-    ]);
+    const firsts = reading.flatMap((group) => leavesOf(group).slice(0, 1));
+    foldAround([...(isDrawnReading() ? endsOf(event) : firsts), ...few.flat()]);
     update({ framed: litVertices() });
   },
   clear() {

@@ -44,6 +44,9 @@ const topDown = [...parent.keys()].sort((a, b) => data.y[a] - data.y[b]);
 
 export const isStrong = (event) => event.support >= state.least;
 
+// Whether what is lit has an arrow. A faint event has none, and nor has a rival.
+export const isDrawnReading = () => state.event?.tag > 0 && state.reading === state.event.groups;
+
 export function ancestors(v) {
   const path = [];
   for (let above = parent[v]; above >= 0; above = parent[above]) path.push(above);
