@@ -119,11 +119,9 @@ class NetworkResult:
         """Write one self-contained page in which to explore the network."""
         from dendropy_hybrid._network.page.contents import Run, write_network_page
 
-        min_trees, traced, options = self._view
-        run = Run("network", options or {}, self.trees, self.preparation, self.warnings)
-        bound = self.lower_bound, getattr(self, "kept_clades", 0)
-        first = traced[0] if traced else None
-        write_network_page(path, self.network._parts, *bound, run, min_trees, first)
+        options = (self._view.options or {}) | {"min_trees": self._view.min_trees}
+        run = Run("network", options, self.trees, self.preparation, self.warnings)
+        write_network_page(path, self._shown._parts, self._claim(), run, self._view.traced or [])
 
     def as_dict(self) -> dict[str, Any]:
         """The object that ``network --json`` prints."""

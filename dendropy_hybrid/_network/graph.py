@@ -95,13 +95,8 @@ def pruned(graph: Graph, taxon: Ints, tag: Ints) -> tuple[Graph, Ints]:
     return graph, origin[kept]
 
 
-def without_minor_edges(graph: Graph, dropped: Flags) -> Graph:
-    """Drop the stubs of each ``h`` with ``dropped[h - 1]``, and all that then leads to no taxon."""
-    return pruned(graph, graph.taxon, remaining_tags(graph, dropped))[0]
-
-
 def remaining_tags(graph: Graph, dropped: Flags) -> Ints:
-    """The tags that `without_minor_edges` leaves."""
+    """Those left once each ``h`` with ``dropped[h - 1]`` goes, and all that then has no taxon."""
     parent, head = graph.parent.tolist(), graph.heads().tolist()
     tag = np.where(np.append(True, dropped)[abs(graph.tag)], 0, graph.tag)
     alive, is_stub = [*(graph.taxon >= 0).tolist(), False], (tag < 0).tolist()

@@ -62,7 +62,7 @@ def _completed(graph: Graph, inheritance: Floats) -> Floats | None:
 
 
 def without_events(graph: Graph, measures: Measures, dropped: Flags) -> tuple[Graph, Measures]:
-    """`without_minor_edges`, with the lengths and inheritance of what stays."""
+    """Drop the minor edge of each ``h`` with ``dropped[h - 1]``, and all that led only there."""
     part, origin = pruned(graph, graph.taxon, remaining_tags(graph, dropped))
     return part, measures.contracted(graph, part, origin)
 

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dendropy_hybrid._network.estimates import InferredEvent
 
 SMALLEST_P = 0.001
+# Coalescent units. Beyond this nearly all genes agree, so a branch's length is known only roughly,
+# and in full it would squeeze the short ones, which matter, out of sight.
+LONGEST_DRAWN = 3.0
 
 
 def percent(share: float) -> str:

@@ -286,7 +286,12 @@ def branch_ends(figure):
     (bar,) = [group for group in ax.collections if group.get_label() == "scale"]
     (left, _), (right, _) = bar.get_paths()[0].vertices
     unit = (right - left) / float(texts(figure, "scale")[0].get_text().split()[0])
-    lines = [p.vertices for g in ax.collections if g.get_zorder() == 2 for p in g.get_paths()]
+    lines = [
+        p.vertices
+        for g in ax.collections
+        if g.get_zorder() == 2 and g.get_label() != "cut"
+        for p in g.get_paths()
+    ]
     rows = {t.get_text(): t.get_position()[1] for t in texts(figure, None)}
     return {
         name: (max(line[-1, 0] for line in lines if line[-1, 1] == row) - left) / unit
@@ -337,9 +342,14 @@ def test_an_inferred_network_has_its_shares_and_its_fit():
         assert "coalescent unit" in texts(figure, "scale")[0].get_text()
         legend = [t.get_text() for t in texts(figure, "legend")]
         assert "length unknown" in legend
-        assert re.fullmatch(r"H2: 20% .*10.30%\), p = 0.012; 1 other reading.*", legend[-1])
+        assert re.fullmatch(
+            r"H2: 20% .*10.30%\), p = 0.012. The direction is uncertain.", legend[-1]
+        )
         (plot,) = figure.axes[0].child_axes
         assert plot.lines[0].get_xydata().tolist() == [list(step) for step in steps]
         frame = plot.get_tightbbox()
         assert not any(frame.overlaps(t.get_window_extent()) for t in figure.axes[0].texts)
-    assert not draw_inference(dh.read_network("(a,(b,c):1);"), [], steps[:1]).axes[0].child_axes
+    figure = draw_inference(dh.read_network("(a:1,(b:1,c:2):10);"), [], steps[:1])
+    assert not figure.axes[0].child_axes
+    assert branch_ends(figure) == pytest.approx({"a": 1, "b": 4, "c": 5})
+    assert "longer than 3, and cut short" in [t.get_text() for t in texts(figure, "legend")]

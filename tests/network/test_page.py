@@ -162,9 +162,10 @@ def test_the_table_sorts_and_the_slider_hides(show, loci):
     page.press("#least", "End")
     assert each(page, "data-arrow") == each(page, "data-row", "#events") == ["H1"]
     assert page.inner_text("#shown") == "3 (1 of 2 events)"
-    page = show(dh.hybridization_network(DATA / "loci.nex", min_trees=9, trace="gapC").write_html)
-    assert page.inner_text("#shown") == "9 (0 of 2 events)"
-    assert each(page, "data-arrow") == ["H1"]  # since the traced tree takes it
+    page = show(dh.hybridization_network(DATA / "loci.nex", min_trees=3, trace="gapC").write_html)
+    assert "1 minor edge left out" in page.inner_text("header")
+    assert each(page, "data-arrow") == ["H1"]
+    assert page.inner_text("#details h2") == "The path of gapC"
 
 
 def test_the_path_of_each_tree(show, loci):

@@ -51,6 +51,8 @@ from dendropy_hybrid._support.words import counted
 # Lengths in points.
 STEM, GAP = 8.0, 4.0
 WIDEST = 3000.0
+NARROWEST = 260.0  # of a figure with a scale bar and its text
+TO_SCALE = 320.0  # the width that short branches need, even if the type must shrink for it
 BRANCH, THIN_BRANCH = 1.1, 0.6
 THINNEST, THICKEST = 0.45, 3.4  # of a minor edge
 STRAND, BAND = 1.3, 7.0  # of one traced tree, and at most of all
@@ -81,12 +83,17 @@ class Picture:
     curves: dict[int, Places]  # by stub
 
     def __init__(
-        self, parts: Parts, support: Support, fold: bool | None, trace: Sequence[int] = ()
+        self,
+        parts: Parts,
+        support: Support,
+        fold: bool | None,
+        trace: Sequence[int] = (),
+        longest: float = math.inf,
     ) -> None:
-        self.parts, self.trace = parts, trace
+        self.parts, self.trace, self.longest = parts, trace, longest
         self.strand = min(STRAND, BAND / max(len(trace), 1))
         self.band = self.strand * len(trace)
-        self.scene = scene = Scene(parts, support, fold, STEP + 0.5 * self.band)
+        self.scene = scene = Scene(parts, support, fold, STEP + 0.5 * self.band, longest)
         self.graph, self.layout = scene.graph, scene.layout
         taxon, labels = scene.graph.taxon.tolist(), parts.taxa.labels
         self.names = {v: caption(labels, taxon[v], size) for v, size in scene.sizes.items()}
@@ -152,7 +159,8 @@ class Picture:
         ample = min(20 * layout.rows, 170 + 3 * layout.rows) + 6.0 * arrows
         ample *= 1 if length is None else 1.4
         height = max(layout.rows * max(PITCH, self.band + 4.5), aside.imag)
-        shrink = max(1, (1.1 * layout.least_width + beside) / PAGE[0], height / PAGE[1])
+        least = max(1.1 * layout.least_width, 0 if length is None else min(ample, TO_SCALE))
+        shrink = max(1, (least + beside) / PAGE[0], height / PAGE[1])
         shrink = min(shrink, max(1 / LEAST_SCALE, height / PAGE[1]), 2 / LEAST_SCALE)
         ample = min(max(ample, 1.25 * layout.least_width), shrink * PAGE[0] - 2 * MARGIN - beside)
         wanted = min(max(layout.least_width, ample if ax is None else 0), WIDEST)
@@ -160,7 +168,7 @@ class Picture:
         room = 0.0
         if ax is not None:  # its rows spread out by themselves
             pitch, room = height / layout.rows, ax.bbox.width * 72 / ax.figure.dpi - 2 * MARGIN
-        key = Legend(entries, max(wanted + beside, room))
+        key = Legend(entries, max(wanted + beside, room, 0 if length is None else NARROWEST))
         bar = 0 if length is None else SCALE_BAR
         self.sheet = sheet = Sheet(ax, layout.rows, key.width, False, pitch, key.height + bar)
         key.draw(sheet, layout.rows - 0.5 + bar / sheet.pitch)
@@ -172,7 +180,8 @@ class Picture:
             x, unit = layout.columns_to_scale(width, length)
             self.right = max(self.right, STEM + x[self.graph.tag > 0].max(initial=0) + BADGE / 2)
             row = layout.rows - 0.5 + 0.7 * bar / sheet.pitch
-            legend.draw_scale_bar(sheet, (STEM, row), unit, width / 4, units)
+            note = " (arrows are not to scale)" * bool(arrows)
+            legend.draw_scale_bar(sheet, (STEM, row), unit, width / 4, units, note)
         self.at = np.append(STEM + x, 0) + 1j * sheet.pitch * np.append(layout.y, layout.y[-1])
 
     def elbows(self, edges: Indices, at: Places) -> list[Path]:
@@ -193,6 +202,8 @@ class Picture:
             loose.append(Path(corners[1:]))
         sheet.lines(loose, [NO_LENGTH], THIN_BRANCH, zorder=1.9)
         sheet.lines(lines, [self.shades[v] for v in parent[edges].tolist()], BRANCH)
+        for v in self.scene.cut.tolist():
+            legend.draw_cut(sheet, ((place[parent[v]][0] + place[v][0]) / 2, place[v][1]))
 
         end = {v: (self.right, place[v][1]) for v in self.names}
         leaders = [Path([place[v], end[v]]) for v in end if place[v][0] < self.right - GAP]
@@ -278,8 +289,8 @@ class Picture:
             entries.append(legend.line(f"backbone of {total}", self.shades[-1], BRANCH))
         if self.no_length.any():
             entries.append(legend.line("length unknown", NO_LENGTH, THIN_BRANCH))
-        if self.scene.length is not None and self.stubs:
-            entries.append(Entry("arrows are not to scale"))
+        if len(self.scene.cut):
+            entries.append(legend.cut(f"longer than {self.longest:g}, and cut short"))
         if support is None:
             return entries
         if self.stubs:

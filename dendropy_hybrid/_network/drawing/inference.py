@@ -15,8 +15,7 @@ from dendropy_hybrid._network.drawing.sheet import Sheet
 from dendropy_hybrid._network.estimates import InferredEvent, Step
 from dendropy_hybrid._network.palette import INK, support_colour
 from dendropy_hybrid._network.parts import Parts
-from dendropy_hybrid._network.wording import p_value, percent, percent_range
-from dendropy_hybrid._support.words import counted
+from dendropy_hybrid._network.wording import LONGEST_DRAWN, doubts, p_value, percent, percent_range
 
 # Lengths in points.
 PLOT_WIDTH, PLOT_HEIGHT = 88.0, 72.0
@@ -32,7 +31,7 @@ def draw(
     ax: Axes | None,
     fold: bool | None,
 ) -> Figure:
-    picture = Picture(parts, "inheritance", fold)
+    picture = Picture(parts, "inheritance", fold, longest=LONGEST_DRAWN)
     entries = picture.entries() + [_entry(event) for event in events[:MOST_LISTED]]
     if len(events) > MOST_LISTED:
         entries.append(Entry(f"and {len(events) - MOST_LISTED} more", begins_line=True))
@@ -49,10 +48,7 @@ def _entry(event: InferredEvent) -> Entry:
         f"{event.reticulation}: {percent(event.inheritance)} (95% interval "
         f"{percent_range(event.interval)}), p {p if p.startswith('<') else f'= {p}'}"
     )
-    if event.rivals:
-        rivals = counted(len(event.rivals), "other reading fits", "other readings fit")
-        text += f"; {rivals} about as well"
-    return Entry(text, begins_line=True)
+    return Entry(f"{text}. {doubts(event)}" if event.rivals else text, begins_line=True)
 
 
 def _draw_fit(sheet: Sheet, steps: Sequence[Step], drawn: int) -> None:

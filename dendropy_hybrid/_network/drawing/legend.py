@@ -92,11 +92,28 @@ def triangle(text: str, shade: str, is_hollow: bool) -> Entry:
     return Entry(text, mark, TRIANGLE)
 
 
-def draw_scale_bar(sheet: Sheet, at: Point, unit: float, most: float, units: str) -> None:
+def cut(text: str) -> Entry:
+    def mark(sheet: Sheet, at: Point) -> None:
+        sheet.lines([Path([at, (at[0] + MARK, at[1])])], [INK], 1.1)
+        draw_cut(sheet, (at[0] + MARK / 2, at[1]))
+
+    return Entry(text, mark, MARK)
+
+
+def draw_cut(sheet: Sheet, at: Point) -> None:
+    """Two strokes across a branch."""
+    (x, y), half = at, 3 / sheet.pitch
+    strokes = [Path([(left, y + half), (left + 2.5, y - half)]) for left in (x - 2.75, x + 0.25)]
+    sheet.lines(strokes, [INK], 0.8, label="cut")
+
+
+def draw_scale_bar(
+    sheet: Sheet, at: Point, unit: float, most: float, units: str, note: str
+) -> None:
     """A round length of at most ``most`` points, where a length of 1 has ``unit`` points."""
     power = 10.0 ** math.floor(math.log10(most / unit))
     length = power * max(digit for digit in (0.5, 1, 2, 5) if digit * power * unit <= most)
     end = at[0] + length * unit
     sheet.lines([Path([at, (end, at[1])])], [INK], 1.1, label="scale")
-    text = f"{length:g} {units.removesuffix('s') if length == 1 else units}".rstrip()
+    text = f"{length:g} {units.removesuffix('s') if length == 1 else units}".rstrip() + note
     sheet.text((end + GAP, at[1]), text, INK, size=SIZE * sheet.scale, label="scale")

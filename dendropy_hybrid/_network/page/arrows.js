@@ -76,21 +76,26 @@ export function arrows({ x, y, arrows: all, path }) {
 const centred = (text, x, y, look) =>
   svg("text", { x, y, dy: "0.35em", "text-anchor": "middle", ...look }, text);
 
-// An arc that leaves its branch steeply and stops at the rim of the disc.
+// A curve that stops at the rim of the disc. A steep one is an arc. A flat one is an S, so that it
+// does not run along the branch at either end.
 function curve([x0, y0], [x1, y1], radius, width) {
-  const length = Math.hypot(x1 - x0, y1 - y0) || 1;
-  const side = (x1 - x0) * (y1 - y0) > 0 ? 1 : -1;
-  const [nx, ny] = [(side * (y0 - y1)) / length, (side * (x1 - x0)) / length];
-  const bend = Math.min(0.16 * length, 45) + Math.max(0, 40 - length);
-  const [bx, by] = [(x0 + x1) / 2 + nx * bend, (y0 + y1) / 2 + ny * bend];
+  const [dx, dy] = [x1 - x0, y1 - y0];
+  const length = Math.hypot(dx, dy) || 1;
+  const side = dx * dy > 0 ? 1 : -1;
+  const [nx, ny] = [(-side * dy) / length, (side * dx) / length];
+  const isFlat = Math.abs(dx) > 1.5 * Math.abs(dy) && Math.abs(dy) > 12;
+  const bend = isFlat ? 0 : Math.min(0.11 * length, 30) + Math.max(0, 40 - length);
+  const [along, across] = isFlat ? [0.22, 0.75] : [1 / 3, 1 / 3];
+  const [ax, ay] = [x0 + along * dx + nx * bend, y0 + across * dy + ny * bend];
+  const [bx, by] = [x1 - along * dx + nx * bend, y1 - across * dy + ny * bend];
   const last = Math.hypot(x1 - bx, y1 - by) || 1;
   const [ux, uy] = [(x1 - bx) / last, (y1 - by) / last];
-  const back = (far, aside) =>
-    `${round(x1 - ux * far - uy * aside)} ${round(y1 - uy * far + ux * aside)}`;
+  const pair = (x, y) => `${round(x)} ${round(y)}`;
+  const back = (far, aside) => pair(x1 - ux * far - uy * aside, y1 - uy * far + ux * aside);
   const [base, wing] = [radius > DOT ? radius + 4 + 1.6 * width : radius, 1.8 + width];
   return {
-    d: `M${round(x0)} ${round(y0)}Q${round(bx)} ${round(by)} ${back(base - 1, 0)}`,
+    d: `M${pair(x0, y0)}C${pair(ax, ay)} ${pair(bx, by)} ${back(base - 1, 0)}`,
     point: `M${back(radius, 0)}L${back(base, wing)}L${back(base, -wing)}z`,
-    middle: [(x0 + x1) / 2 + nx * (bend / 2 + 17), (y0 + y1) / 2 + ny * (bend / 2 + 11)],
+    middle: [x0 + dx / 2 + nx * (0.75 * bend + 20), y0 + dy / 2 + ny * (0.75 * bend + 12)],
   };
 }

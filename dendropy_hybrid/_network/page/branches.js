@@ -6,6 +6,7 @@ import { GREY, GROUPS, groupColours, INK, PALE, TRACED } from "./look.js";
 import { data, forks, isDrawnReading, parent, root, size, state } from "./model.js";
 
 const unknown = new Set(data.scaled?.unknown);
+const cut = new Set(data.scaled?.cut);
 
 // All lines of one look are one path, which is far quicker than an element for each.
 class Pen {
@@ -55,6 +56,7 @@ export function branches({ x, y, reach, drawn, rows, path, lit }) {
   const halo = new Pen(TRACED, 6 * thin);
   const donor = new Pen(GROUPS[2].colour, 2.2 * thin, "4 5");
   const groups = groupColours().map((colour) => colour && new Pen(colour, 2.8 * thin));
+  const looseGroups = groupColours().map((colour) => colour && new Pen(colour, 1.3 * thin));
   const major = new Pen(GROUPS[1].colour, 2.8 * thin);
 
   const picked = isDrawnReading() ? state.event.disc : -1;
@@ -68,22 +70,24 @@ export function branches({ x, y, reach, drawn, rows, path, lit }) {
     const x0 = snap(pixelX(x[up]) - (v < root ? 0 : 10));
     const x1 = snap(pixelX(x[v]));
     const group = v === picked ? major : groups[lit.all[v]];
+    const isLoose = state.toScale && unknown.has(v);
     if (path?.[v]) (group ? halo : traced).elbow(x0, y0, x1, y1);
+    if (state.toScale && cut.has(v)) plain.d += `M${(x0 + x1) / 2} ${y1 - 5}l-4 10m9 -10l-4 10`;
     if (group) {
       (lit.all[up] || v === picked ? group : plain).upright(x0, y0, y1);
-      group.level(x0, y1, x1);
+      (isLoose ? looseGroups[v === picked ? 2 : lit.all[v]] : group).level(x0, y1, x1);
     } else if (!size[v]) {
       (donors.has(v) ? donor : bare).elbow(x0, y0, x1, y1);
     } else if (!path?.[v]) {
       plain.upright(x0, y0, y1);
-      (state.toScale && unknown.has(v) ? loose : plain).level(x0, y1, x1);
+      (isLoose ? loose : plain).level(x0, y1, x1);
     }
   }
   for (const v of state.toScale && camera.pitch >= 6 ? rows : []) {
     const at = snap(pixelY(y[v]));
     if (size[v] && inSight(at)) leader.level(snap(pixelX(reach[v])), at, snap(pixelX(1)));
   }
-  const pens = [leader, bare, loose, plain, halo, traced, donor, ...groups, major];
+  const pens = [leader, bare, loose, plain, halo, traced, donor, ...looseGroups, ...groups, major];
   const paths = pens.map((pen) => pen?.element());
   const look = isClose ? { "shape-rendering": "crispEdges" } : { "stroke-linecap": "round" };
   return svg("g", { fill: "none", id: "branches", ...look }, paths);

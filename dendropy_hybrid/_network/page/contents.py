@@ -15,7 +15,7 @@ from dendropy_hybrid._network.page.document import Page, Run, paragraph, section
 from dendropy_hybrid._network.page.fit import fit_chart, misfit_table
 from dendropy_hybrid._network.page.geometry import Geometry, runs
 from dendropy_hybrid._network.parts import Parts
-from dendropy_hybrid._network.wording import p_value, percent, percent_range
+from dendropy_hybrid._network.wording import LONGEST_DRAWN, doubts, p_value, percent, percent_range
 from dendropy_hybrid._support.output import PathLike
 from dendropy_hybrid._support.words import claim, counted, listed
 
@@ -57,20 +57,15 @@ def write_pair_page(
 
 
 def write_network_page(
-    path: PathLike,
-    parts: Parts,
-    lower_bound: int,
-    kept_clades: int,
-    run: Run,
-    min_trees: int | None,
-    traced: str | None,
+    path: PathLike, parts: Parts, bounds: str, run: Run, traced: Sequence[str]
 ) -> None:
-    """The page has every event. ``min_trees`` and ``traced`` are where its controls start."""
+    """The page opens with the path of the first of the ``traced`` trees."""
     geometry, choices = Geometry(parts, "trees"), parts.choices
     assert choices is not None
     against = choices.major if choices.trees_against is None else choices.trees_against
     entries, shares = [], choices.inheritance().tolist()
-    for row, event in enumerate(event_groups(parts.graph, parts.taxa.labels)):
+    for event in event_groups(parts.graph, parts.taxa.labels):
+        row = int(event.reticulation[1:]) - 1
         count = int(choices.support()[row].sum())
         cells = [_number(event.sizes[0]), _number(count), _number(int(against[row].sum()))]
         entry = _entry(geometry, event.reticulation, event[1:4], count, cells, str(count))
@@ -83,15 +78,17 @@ def write_network_page(
         if event.leads_to:
             entry["facts"].append(("Parent to", listed(event.leads_to)))
         entries.append(entry)
-    granted = f", taking {counted(kept_clades, 'clade', 'clades')} for granted" * bool(kept_clades)
+    subtitle = _extent(geometry, run)
+    if parts.left_out:
+        subtitle += f". {parts.left_out} So the picture does not display all the trees."
     note = (
         "A tree is for an event if it groups the clade with the minor sister, and against if with "
         "the major one. Every conflict counts here, whatever its cause, and other networks may "
         "have other events."
     )
     page = Page(
-        f"Reticulations: {claim(lower_bound, len(entries))}{granted}",
-        _extent(geometry, run),
+        f"Reticulations: {bounds}",
+        subtitle,
         [
             "The black tree is the backbone, which takes the major parent at each numbered disc. "
             "The arrow comes from the minor parent, and is wider the more trees are for it.",
@@ -103,8 +100,7 @@ def write_network_page(
             entries,
             ["Taxa", "For", "Against"],
             trees=_trees(geometry, run.trees),
-            tree=-1 if traced is None else choices.names.index(traced),
-            slider={"start": min_trees or 0},
+            tree=choices.names.index(traced[0]) if traced else -1,
         ),
     )
     write_page(path, page, geometry, run)
@@ -120,7 +116,7 @@ def write_inference_page(
     finished: bool,
     run: Run,
 ) -> None:
-    geometry = Geometry(parts, "inheritance")
+    geometry = Geometry(parts, "inheritance", LONGEST_DRAWN)
     entries = [_estimate(geometry, event, event.reticulation, True) for event in events]
     note = (
         "The share is the minor parent's part of the genes. p allows for the search over all "
@@ -151,16 +147,16 @@ def write_inference_page(
         [
             "The black tree takes the major parent at each numbered disc. The arrow comes from "
             "the minor parent, with its share of the genes.",
-            "Lengths are in coalescent units. The genes say nothing of a grey branch's length, "
-            "and arrows are not to scale. A gene has no one path here, since lineages sort at "
-            "random.",
+            "Lengths are in coalescent units. The genes say nothing of a thin branch's length. "
+            f"One with two strokes is longer than {LONGEST_DRAWN:g} and cut short. Arrows are not "
+            "to scale. A gene has no one path here, since lineages sort at random.",
         ],
         "Share",
         sections,
         _data(
             entries,
             ["Share", "p", "Rivals"],
-            slider={"start": 0, "percent": True},
+            supportIsShare=True,
             units="coalescent units",
         ),
     )
@@ -176,6 +172,8 @@ def _estimate(geometry: Geometry, event: InferredEvent, name: str, drawn: bool) 
         ("Share", f"{share} (95% interval {percent_range(event.interval)})"),
         ("p", p),
     ]
+    if event.rivals:
+        entry["facts"].append(("Doubt", doubts(event)))
     entry["rivals"] = [[geometry.group(names) for names in rival[:3]] for rival in event.rivals]
     return entry
 
@@ -213,7 +211,7 @@ def _data(
     group_names: Sequence[str] = _SISTERS,
     **rest: Any,
 ) -> dict[str, Any]:
-    defaults = {"trees": [], "tree": -1, "slider": {"start": 0}, "units": ""}
+    defaults = {"trees": [], "tree": -1, "supportIsShare": False, "units": ""}
     titles = ["Event", "Clade", *columns]
     return {"events": entries, "columns": titles, "groupNames": group_names, **defaults, **rest}
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from dendropy_hybrid._network.formats.styles import styled
 from dendropy_hybrid._network.page.geometry import Geometry
+from dendropy_hybrid._prepare.summary import summarise_steps
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.output import PathLike, atomic_write
 from dendropy_hybrid._support.words import counted, listed
@@ -34,7 +35,6 @@ _MODULES = (
 )
 _IMPORT_OR_EXPORT = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_MOST_STEPS = 30
 
 
 class Run(NamedTuple):
@@ -114,16 +114,7 @@ def _provenance(run: Run) -> str:
         for name, value in run.options.items()
         if value is not None and value is not False
     )
-    trees_of: dict[str, list[str]] = {}
-    for name, steps in zip(run.trees, run.preparation, strict=True):
-        for step in steps:
-            trees_of.setdefault(step, []).append(name)
-    lines = [
-        f"{'each tree' if len(names) == len(run.trees) else listed(names)}: {step}"
-        for step, names in sorted(trees_of.items(), key=lambda item: -len(item[1]))
-    ]
-    if len(lines) > _MOST_STEPS:
-        lines[_MOST_STEPS:] = [f"and {len(lines) - _MOST_STEPS:,} more steps; --json lists all"]
+    lines = summarise_steps(run.trees, run.preparation)
     return (
         paragraph(f"By dendropy-hybrid {version}, from the trees {listed(run.trees, 12)}.")
         + f'<code id="options">{escape(f"{run.command} {options}")}</code>'

@@ -41,7 +41,7 @@ def fit_chart(steps: Sequence[Step], drawn: int) -> str:
         for count in counts[:: math.ceil(len(counts) / MOST_TICKS)]
     ]
     parts += [
-        f'<text x="{axis - 4}" y="{y(fit) + 4:.1f}" text-anchor="end">{fit:.4g}</text>'
+        f'<text x="{axis - 4}" y="{y(fit) + 4:.1f}" text-anchor="end">{fit:.3g}</text>'
         for fit in sorted({min(fits), max(fits)})
     ]
     label = "; ".join(f"{s.fit:.4g} with {s.reticulations}" for s in steps)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from dendropy_hybrid._core.tree import Floats, ints
 from dendropy_hybrid._network.drawing.layout import Layout
-from dendropy_hybrid._network.drawing.scene import Scene, Support, strengths
+from dendropy_hybrid._network.drawing.scene import Scene, Support, cut_short, strengths
 from dendropy_hybrid._network.palette import disc_colour, for_type_on, support_colour
 from dendropy_hybrid._network.parts import Parts
 
@@ -20,8 +21,8 @@ PLAIN_STRENGTH = 0.7  # for the colour of edges that have no support
 class Geometry:
     """The page numbers the taxa in the order of the vertices, which makes a clade one run."""
 
-    def __init__(self, parts: Parts, support: Support) -> None:
-        self.parts, self.support = parts, support
+    def __init__(self, parts: Parts, support: Support, longest: float = math.inf) -> None:
+        self.parts, self.support, self._longest = parts, support, longest
         graph = parts.graph
         self.taxa = graph.taxon[graph.taxon >= 0]
         self.names = [parts.taxa.labels[t] for t in self.taxa.tolist()]
@@ -46,15 +47,20 @@ class Geometry:
 
     def as_data(self) -> dict[str, Any]:
         """Columns run from 0 to 1."""
-        graph, length, layout = self.parts.graph, self.parts.measures.length, self._layout()
+        graph, layout = self.parts.graph, self._layout()
+        length, cut = cut_short(graph, self.parts.measures.length, self._longest)
         width = max(WIDTH, layout.least_width)
         scaled = None
         if length is not None:
             x, unit = layout.columns_to_scale(WIDTH, length)
             right = max(WIDTH, x.max())
             unknown = np.flatnonzero(np.isnan(length[:-1])).tolist()
-            if unit:
-                scaled = {"x": _rounded(x / right), "unit": unit / right, "unknown": unknown}
+            scaled = {
+                "x": _rounded(x / right),
+                "unit": unit / right,
+                "unknown": unknown,
+                "cut": cut.tolist(),
+            }
         return {
             "names": self.names,
             "parent": graph.parent.tolist(),

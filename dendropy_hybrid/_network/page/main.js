@@ -107,13 +107,12 @@ const on = (id, kind, action) => byId(id).addEventListener(kind, action);
 // The slider stops at each support that an event has.
 const slider = byId("least");
 const stops = [...new Set(events.map((event) => event.support))].sort((a, b) => a - b);
-if (!(state.least <= stops.at(-1))) stops.push(state.least);
 slider.max = stops.length - 1;
-slider.value = stops.findIndex((support) => support >= state.least);
+slider.value = 0;
 slider.disabled = stops.length < 2;
 function readSlider() {
   state.least = stops[slider.value];
-  slider.ariaValueText = data.slider.percent
+  slider.ariaValueText = data.supportIsShare
     ? `${Math.round(100 * state.least)}%`
     : `${state.least}`;
 }

@@ -10,7 +10,7 @@ export const { parent, taxon, tag, head } = data;
 export const root = parent.length - 1;
 
 export const state = {
-  least: data.slider.start, // weaker events are hidden
+  least: 0, // weaker events are hidden
   event: null,
   reading: null, // the three groups that are lit: the event's own, or a rival's
   vertex: -1, // a picked taxon or clade
