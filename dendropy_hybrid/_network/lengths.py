@@ -114,7 +114,7 @@ class _Paths:
         ranges, ends, lengths, size = [], [], [], 0
         for index, (tree, written) in enumerate(zip(study.trees, study.written, strict=True)):
             displayed, image, edges, branches = _embed(graph, tree, minor[:, index])
-            ranges.append([size + displayed.start[branches], size + branches + 1, edges])
+            ranges.append(np.array([size + displayed.start[branches], size + branches + 1, edges]))
             length = np.full(len(image), np.nan) if written.lengths is None else written.lengths
             known = np.flatnonzero(np.isfinite(length[:-1]))
             # A tree with no length above 0 is left when its other branches were pruned away.
@@ -135,7 +135,8 @@ class _Paths:
         self.halves = np.flatnonzero(is_half).reshape(-1, 2)
         self.observed: Floats = np.concatenate(lengths)
         self.size = size
-        self._steps = differences(*np.hstack(ranges), len(graph.parent))  # type: ignore[call-arg]
+        first, beyond, edge = np.hstack(ranges)
+        self._steps = differences(first, beyond, edge, len(graph.parent))
         self._ends = differences(lower, upper, np.arange(len(lower)), len(lower))
 
     def along(self, by_edge: Floats) -> Floats:

@@ -51,7 +51,12 @@ export function arrows({ x, y, arrows: all, path }) {
       title(),
     ];
     if (event.label && (isPicked || (!isDim && seen.length <= FEW))) {
-      const halo = { stroke: "white", "stroke-width": 3, "paint-order": "stroke" };
+      const halo = {
+        stroke: "white",
+        "stroke-width": 6,
+        "stroke-linejoin": "round",
+        "paint-order": "stroke",
+      };
       parts.push(centred(event.label, ...middle, { fill: INK, ...halo }));
     }
     (isDim ? dim : lines).push(svg("g", { fill: colour, "data-arrow": event.name }, parts));
@@ -91,11 +96,12 @@ function curve([x0, y0], [x1, y1], radius, width) {
   const last = Math.hypot(x1 - bx, y1 - by) || 1;
   const [ux, uy] = [(x1 - bx) / last, (y1 - by) / last];
   const pair = (x, y) => `${round(x)} ${round(y)}`;
-  const back = (far, aside) => pair(x1 - ux * far - uy * aside, y1 - uy * far + ux * aside);
+  const back = (far, off) => pair(x1 - ux * far - uy * off, y1 - uy * far + ux * off);
   const [base, wing] = [radius > DOT ? radius + 4 + 1.6 * width : radius, 1.8 + width];
+  const aside = 0.75 * bend + (length < 90 ? 18 : 0); // the label is on the arrow, if that is long
   return {
     d: `M${pair(x0, y0)}C${pair(ax, ay)} ${pair(bx, by)} ${back(base - 1, 0)}`,
     point: `M${back(radius, 0)}L${back(base, wing)}L${back(base, -wing)}z`,
-    middle: [x0 + dx / 2 + nx * (0.75 * bend + 20), y0 + dy / 2 + ny * (0.75 * bend + 12)],
+    middle: [x0 + dx / 2 + nx * aside, y0 + dy / 2 + ny * aside],
   };
 }
