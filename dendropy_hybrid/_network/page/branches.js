@@ -60,6 +60,8 @@ export function branches({ x, y, reach, drawn, rows, path, lit }) {
   const major = new Pen(GROUPS[1].colour, 2.8 * thin);
 
   const picked = isDrawnReading() ? state.event.disc : -1;
+  const majors = new Set(); // the branch from the major sister to the picked disc
+  for (let v = picked; v >= 0 && v < root && size[v] === size[picked]; v = parent[v]) majors.add(v);
   const donors = new Set(); // a lineage without taxa, from the minor sister to the picked arrow
   for (let v = picked < 0 ? root : state.event.donor; !size[v]; v = parent[v]) donors.add(v);
   for (let v = 0; v <= root; v++) {
@@ -69,13 +71,13 @@ export function branches({ x, y, reach, drawn, rows, path, lit }) {
     if (!drawn[v] || !inSight(y0, y1)) continue;
     const x0 = snap(pixelX(x[up]) - (v < root ? 0 : 10));
     const x1 = snap(pixelX(x[v]));
-    const group = v === picked ? major : groups[lit.all[v]];
+    const group = majors.has(v) ? major : groups[lit.all[v]];
     const isLoose = state.toScale && unknown.has(v);
     if (path?.[v]) (group ? halo : traced).elbow(x0, y0, x1, y1);
     if (state.toScale && cut.has(v)) plain.d += `M${(x0 + x1) / 2} ${y1 - 5}l-4 10m9 -10l-4 10`;
     if (group) {
-      (lit.all[up] || v === picked ? group : plain).upright(x0, y0, y1);
-      (isLoose ? looseGroups[v === picked ? 2 : lit.all[v]] : group).level(x0, y1, x1);
+      (lit.all[up] || majors.has(v) ? group : plain).upright(x0, y0, y1);
+      (isLoose ? looseGroups[majors.has(v) ? 2 : lit.all[v]] : group).level(x0, y1, x1);
     } else if (!size[v]) {
       (donors.has(v) ? donor : bare).elbow(x0, y0, x1, y1);
     } else if (!path?.[v]) {

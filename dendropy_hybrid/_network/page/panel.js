@@ -1,6 +1,6 @@
 // The tables of events, and the details of what is picked. `actions` is what a reader can do.
 
-import { button, byId, count, counted, grouped, html, members } from "./dom.js";
+import { button, byId, count, counted, grouped, has, html, members } from "./dom.js";
 import { GROUPS } from "./look.js";
 import { ancestors, data, events, first, isStrong, size, state } from "./model.js";
 
@@ -103,7 +103,12 @@ function some(items, nameOf, action) {
   return list;
 }
 
-const namesOf = (group) => some(members(group), (member) => data.names[member]);
+// One sister may hold the other, so the names that are not in the `other` come first.
+const namesOf = (group, other = []) =>
+  some(
+    members(group).sort((a, b) => has(other, a) - has(other, b)),
+    (member) => data.names[member],
+  );
 const fact = (term, text) => [html("dt", {}, term), html("dd", {}, text)];
 const eventLinks = (listed, actions) => some(listed, (event) => event.name, actions.pickEvent);
 
@@ -116,7 +121,7 @@ function ofEvent(event, actions) {
   const groups = state.reading.flatMap((group, place) => {
     const sign = html("span", { "aria-hidden": true }, `${GROUPS[place].sign} `);
     sign.style.color = GROUPS[place].colour;
-    return fact([sign, data.groupNames[place]], namesOf(group));
+    return fact([sign, data.groupNames[place]], namesOf(group, state.reading[3 - place]));
   });
   const facts = event.facts.flatMap(([term, text]) => fact(term, text));
   const trees = event.trees.flatMap(([term, runs]) => {
