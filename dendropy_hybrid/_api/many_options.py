@@ -39,7 +39,7 @@ class StudySettings(NamedTuple):
     def describe(self) -> dict[str, Any]:
         """As plain values by keyword, for the page."""
         pick = self.pick if isinstance(self.pick, str | int | list | tuple | range) else None
-        own = {"pick": pick, "seed": self.seed, "time_limit": self.time_limit}
+        own: dict[str, Any] = {"pick": pick, "seed": self.seed, "time_limit": self.time_limit}
         return own | self.preparation.describe()
 
 
@@ -52,7 +52,7 @@ class NetworkSettings(NamedTuple):
     lengths: bool = False
 
     def describe(self) -> dict[str, Any]:
-        own = {
+        own: dict[str, Any] = {
             "method": self.method.solver.name,
             "thorough": self.thorough,
             "lengths": self.lengths,

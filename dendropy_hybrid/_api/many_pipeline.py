@@ -20,6 +20,7 @@ from dendropy_hybrid._network.assembly import assemble, from_choices
 from dendropy_hybrid._network.choices import Choices, best_shown_first
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
+from dendropy_hybrid._network.noise import looks_like_noise
 from dendropy_hybrid._network.triplets import trees_showing
 from dendropy_hybrid._plugins.builtin import Native
 from dendropy_hybrid._plugins.registry import Offer
@@ -46,16 +47,23 @@ def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -
     solve, name = settings.method.solver.solve, settings.method.solver.name
     if isinstance(solve, Native):
         assembly = solve(study.trees, study.labels, budget, settings.study.seed, settings.thorough)
+        study.warnings += [warnings.STOPGAP] * assembly.has_stopgap
         network = _finished(study, trees, partial(assemble, assembly), budget)
-        bound = assembly.bound
+        bound, timed_out = assembly.bound, assembly.timed_out
     else:
-        network, bound = _from_plugin(settings.method, study, trees, budget)
+        (network, bound), timed_out = _from_plugin(settings.method, study, trees, budget), False
     if bound.total > network.reticulations:
         raise InternalError("the lower bound is above a verified network")
+    if network.reticulations > 1 and looks_like_noise(study.trees):
+        study.warnings.insert(0, warnings.NOISE)
+    if network.reticulations and len(study.trees) > 2:
+        study.warnings += warnings.lacking_majority(study, trees, network)
     if settings.lengths:
         network = with_fitted_lengths(network, study)
     view, seconds = View(settings.min_trees, given.traced, settings.describe()), clock() - begin
-    return NetworkResult(study, network, bound.total, name, seconds, view, bound.kept_clades)
+    return NetworkResult(
+        study, network, bound.total, name, seconds, view, bound.kept_clades, timed_out
+    )
 
 
 def _finished(

@@ -56,9 +56,10 @@ class NetworkResult:
         seconds: float,
         view: View,
         kept_clades: int = 0,
+        timed_out: bool = False,
     ) -> None:
         assert network._choices is not None
-        self._choices, self._view = network._choices, view
+        self._choices, self._view, self._timed_out = network._choices, view, timed_out
         self._taxa_of = [tree.taxon[tree.taxon >= 0] for tree in study.trees]
         self.network: Network = network
         self.reticulations: int = network.reticulations

@@ -5,10 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from dendropy_hybrid._core.stacked import StackedTrees
+from dendropy_hybrid._network import Network
+from dendropy_hybrid._network.majority import clades_off_the_backbone
 from dendropy_hybrid._network.triplets import SAMPLE
 from dendropy_hybrid._prepare import Study
-from dendropy_hybrid._support.words import counted
+from dendropy_hybrid._support.words import counted, listed
 
+_CLADES = 3  # that a warning spells out
+
+NOISE = (
+    "the conflict among these trees looks like incomplete lineage sorting or error in the trees, "
+    "and not like hybridization. Each odd tree costs reticulations here, so most of them are no "
+    "hybrids, however many trees show them. To find the real ones, use `dendropy-hybrid infer` "
+    "(in Python, `infer_network`)"
+)
+STOPGAP = (
+    "time ran out before the search had a first network. In its place stand the trees side by "
+    "side, so its events mean nothing; raise --time-limit"
+)
 UNSETTLED = (
     "time ran out while the trees were traced through the network. It displays them all, but some "
     "may be listed for a parent that they do not need, which blurs the inheritance; raise "
@@ -21,6 +35,21 @@ def sampled_events(count: int) -> str:
         f"time ran out, so the trees for and against {counted(count, 'event', 'events')} were "
         f"judged from {SAMPLE} taxa of each group, and not from all; raise --time-limit"
     )
+
+
+def lacking_majority(study: Study, trees: StackedTrees, network: Network) -> list[str]:
+    lacking = clades_off_the_backbone(network._graph, study.trees, trees)
+    if not lacking:
+        return []
+    named = [
+        f"({listed([study.labels[t] for t in taxa.tolist()])}) in {count:,} trees"
+        for taxa, count in lacking[:_CLADES]
+    ]
+    return [
+        f"the backbone lacks {counted(len(lacking), 'clade', 'clades')} that the majority of the "
+        f"trees have: {'; '.join(named)}{'; and others' * (len(lacking) > _CLADES)}. It is no "
+        "species tree, and the sisters of the events may mislead"
+    ]
 
 
 def idle_trees(study: Study, trees: StackedTrees) -> list[str]:

@@ -19,7 +19,7 @@ from dendropy_hybrid._network import Network, network_of_forest
 from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
 from dendropy_hybrid._plugins.dispatch import run_method
 from dendropy_hybrid._prepare import Pair, prepare_pair
-from dendropy_hybrid._solvers.best_root import Search, Solver, settled
+from dendropy_hybrid._solvers.best_root import RootSearch, Solver, settled
 from dendropy_hybrid._solvers.counting import without_gaps
 from dendropy_hybrid._solvers.simplest import simplest_forest
 from dendropy_hybrid._support.errors import InternalError
@@ -78,7 +78,7 @@ def _prepared(
     settings: Settings,
     budget: Budget,
     solver: Solver | None = None,
-) -> tuple[Pair, Search | None]:
+) -> tuple[Pair, RootSearch | None]:
     pair = prepare_pair(first, second, settings.preparation)
     if settings.preparation.root != "best":
         return pair, None

@@ -6,7 +6,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import on_common_taxa
 from dendropy_hybrid._io.notes import Note, warnings_of
 from dendropy_hybrid._prepare import Pair, Study
-from dendropy_hybrid._solvers.best_root import Search, Solver, best_root
+from dendropy_hybrid._solvers.best_root import RootSearch, Solver, best_root
 from dendropy_hybrid._support.words import counted
 
 _SHARE = 0.75  # of the time limit; the method has the rest
@@ -17,7 +17,7 @@ _CUT_SHORT = {
 }
 
 
-def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> list[Search]:
+def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> list[RootSearch]:
     """Root each tree but the first where ``solver`` finds the smallest forest with the first.
 
     By default that is where h is least. Only the taxa that the two share have a say.
@@ -50,7 +50,7 @@ def root_at_best(study: Study, budget: Budget, solver: Solver | None = None) -> 
     return searches
 
 
-def _record(study: Study, index: int, search: Search, moved: bool) -> None:
+def _record(study: Study, index: int, search: RootSearch, moved: bool) -> None:
     which = "best" if search.finished else "best found in time"
     study.steps[index].append(
         f"{'moved the root to' if moved else 'kept the root as'} the {which} "

@@ -68,7 +68,7 @@ def network(
 
     with search("reticulations", settings.study.time_limit) as budget:
         result = many_pipeline.find_network(given, settings, budget)
-    doubt = report.why_unproved(result, budget, settings.thorough)
+    doubt = report.why_unproved(result, budget)
     shown = result._shown
 
     def draw(path: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 
 from dendropy_hybrid._api.many_results import NetworkResult
+from dendropy_hybrid._api.many_warnings import NOISE
 from dendropy_hybrid._cli.event_table import Cell, write_event_table
 from dendropy_hybrid._cli.preparation import preparation_lines
 from dendropy_hybrid._cli.terminal import names_line, wrapped
@@ -15,17 +16,18 @@ from dendropy_hybrid._support.words import plain_count
 
 INCOMPLETE = "So this network does not display all the trees."
 _KEPT = "No tree contradicts them, but a network that breaks them up could be below the bound."
+_EVENTS = "Reticulations, the best supported first (other networks may have others):"
+_NOISY_EVENTS = "Reticulations, most of them likely lineage sorting or error (`infer` tells which):"
 _COLUMNS = (
     *("reticulation", "clade", "major_sister", "minor_sister"),
     *("major_trees", "minor_trees", "inheritance", "leads_to"),
     *("trees_for", "trees_against"),
 )
-_EVENTS_SHOWN = 30
+_EVENTS_SHOWN, _NOISY_EVENTS_SHOWN = 30, 4
 _TREES_SHOWN, _TAXA_SHOWN = 12, 6
-_LAST_SHARE = 0.1  # a search that the limit cuts short leaves less of its time than this
 
 
-def why_unproved(result: NetworkResult, budget: Budget, thorough: bool) -> str:
+def why_unproved(result: NetworkResult, budget: Budget) -> str:
     """Why the bounds did not meet and what to do about it, or nothing if they did."""
     if result.optimal:
         return ""
@@ -33,7 +35,7 @@ def why_unproved(result: NetworkResult, budget: Budget, thorough: bool) -> str:
         return "The search was interrupted."
     if result.method != "auto":
         return f"The method {result.method} proves nothing; --method auto looks for a proof."
-    if thorough or budget.remaining() < _LAST_SHARE * result.seconds:
+    if result._timed_out:
         return "The search was stopped by --time-limit; a longer one may narrow the gap."
     return "The search ended when it no longer gained; --thorough may narrow the gap."
 
@@ -59,8 +61,11 @@ def _events(result: NetworkResult, shown: Network) -> list[str]:
         return [wrapped("No clade moves: the trees do not conflict.")]
     if not shown.reticulations:
         return [wrapped("No minor edge has that many trees.")]
-    lines = [wrapped("Reticulations, the best supported first (other networks may have others):")]
-    events = list(islice(iter_support_events(shown), _EVENTS_SHOWN))
+    is_noisy = NOISE in result.warnings
+    lines = [wrapped(_NOISY_EVENTS if is_noisy else _EVENTS)]
+    events = list(
+        islice(iter_support_events(shown), _NOISY_EVENTS_SHOWN if is_noisy else _EVENTS_SHOWN)
+    )
     width = len(events[-1].reticulation)
     for event in events:
         lines += _event(event, result.trees, f"  {event.reticulation:{width}}  ")

@@ -50,3 +50,5 @@ class Assembly(NamedTuple):
     frame: Tree
     parts: list[Part]
     bound: Bound
+    timed_out: bool = False  # whether more time might have narrowed the gap
+    has_stopgap: bool = False  # whether some part is only its trees side by side

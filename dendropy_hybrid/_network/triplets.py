@@ -53,14 +53,7 @@ def trees_showing(graph: Graph, trees: StackedTrees, budget: Budget) -> Showing:
     spans, role, asked = _questions(graph)
     width = spans[:, :, 1] - spans[:, :, 0]
     taxon, count = graph.taxon[graph.taxon >= 0], len(trees.offset) - 1
-    leaves = int(trees.size.max())
-    work = _Work(
-        np.full(max(taxon.max(), trees.taxon.max()) + 1, -1, np.int32),
-        np.zeros((leaves.bit_length(), leaves), np.int32),
-        np.zeros(leaves, np.int32),
-        np.zeros(leaves, np.int32),
-        np.zeros(leaves + 1, _OPEN_FORK),
-    )
+    work = _work(trees, taxon)
     answers = np.zeros((len(spans) + 1, count), np.int8)  # the last is for an empty clade
     cost = np.cumsum(width.sum(axis=1)) * count
     done = sampled = 0
@@ -75,6 +68,30 @@ def trees_showing(graph: Graph, trees: StackedTrees, budget: Budget) -> Showing:
         )
         done = end
     return Showing((answers > 0)[asked], (answers < 0)[asked], sampled)
+
+
+def triplet_counts(trees: StackedTrees, triplets: Ints) -> Ints:
+    """For each row of three taxa, how many trees resolve it in each of the three ways."""
+    taxon = triplets.ravel()
+    spans = ints(np.arange(len(taxon)).reshape(-1, 3, 1) + np.arange(2))
+    work, counts = _work(trees, taxon), []
+    for roles in (0, 1, 2), (1, 0, 2):
+        role = ints(np.tile(roles, (len(spans), 1)))
+        answers = np.zeros((len(spans), len(trees.offset) - 1), np.int8)
+        _ask(trees, _Questions(taxon, spans, role, np.ones_like(role)), work, answers)
+        counts += [(answers < 0).sum(axis=1), (answers > 0).sum(axis=1)]
+    return ints(np.transpose(counts[:3]))  # the fourth is the second again
+
+
+def _work(trees: StackedTrees, taxon: Ints) -> _Work:
+    leaves = int(trees.size.max())
+    return _Work(
+        np.full(max(taxon.max(initial=0), trees.taxon.max()) + 1, -1, np.int32),
+        np.zeros((leaves.bit_length(), leaves), np.int32),
+        np.zeros(leaves, np.int32),
+        np.zeros(leaves, np.int32),
+        np.zeros(leaves + 1, _OPEN_FORK),
+    )
 
 
 def _questions(graph: Graph) -> tuple[Ints, Ints, Ints]:

@@ -27,7 +27,7 @@ class Root(NamedTuple):
     on_edge: bool  # on the edge above the vertex, or else at the vertex itself
 
 
-class Search(NamedTuple):
+class RootSearch(NamedTuple):
     root: Root
     solution: Solution | None  # the best forest for that root, if there was time for one
     floor: int  # a lower bound for every other root
@@ -51,7 +51,9 @@ def rerooted(tree: Tree, root: Root) -> Tree:
     return tidy(parent, np.append(tree.taxon, ints([-1])))[0]
 
 
-def best_root(first: Tree, second: Tree, whole: Budget, seconds: float, solver: Solver) -> Search:
+def best_root(
+    first: Tree, second: Tree, whole: Budget, seconds: float, solver: Solver
+) -> RootSearch:
     """Of equally good roots the first in a fixed order wins, so the clock does not choose."""
     places = _Places(second)
     order = places.order(_likely_edge(first, second))
@@ -87,11 +89,11 @@ def best_root(first: Tree, second: Tree, whole: Budget, seconds: float, solver: 
     if solution is not None:
         solution = solution._replace(lower_bound=places.lower[chosen])
     finished = len(order) == 1 or floor >= best[0]
-    return Search(places.root(chosen), solution, floor, finished, len(order), len(tried))
+    return RootSearch(places.root(chosen), solution, floor, finished, len(order), len(tried))
 
 
 def settled(
-    solution: Solution, search: Search, budget: Budget, checked: Callable[[Solution], Solution]
+    solution: Solution, search: RootSearch, budget: Budget, checked: Callable[[Solution], Solution]
 ) -> Solution:
     """A method's answer for the chosen root, as an answer for the best root of all.
 

@@ -73,7 +73,7 @@ def test_a_large_bare_network():
 
 def stored_trees(network):
     """The named trees of its choices. Some lose taxa and edges."""
-    names, _, minor = network._choices
+    names, _, minor = network._choices[:3]
     edges, rng, trees = slow.parse(network.enewick), random.Random(0), []
     for column, name in enumerate(names):
         bare = {f"#H{row + 1}" for row in minor[:, column].nonzero()[0]}
@@ -83,7 +83,7 @@ def stored_trees(network):
 
 
 def as_json(network):
-    names, major, minor = network._choices
+    names, major, minor = network._choices[:3]
     events = [
         {"reticulation": f"H{row + 1}"}
         | {"major_trees": (major[row].nonzero()[0] + 1).tolist()}

@@ -14,7 +14,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, ordered
 from dendropy_hybrid._core.tree import Flags, Ints, Tree
 from dendropy_hybrid._solvers.alternatives.oracle import Stopped
-from dendropy_hybrid._solvers.alternatives.search import Branch, Node, Search
+from dendropy_hybrid._solvers.alternatives.search import Branch, ForestSearch, Node
 from dendropy_hybrid._support.errors import InternalError
 
 # Whether a taxon can stay in the root component, and whether it can leave it: in the forests
@@ -36,7 +36,7 @@ class Alternatives:
     def __init__(self, first: Tree, second: Tree, component: Ints, budget: Budget) -> None:
         self._trees = first, second
         self._budget = budget
-        self._search = Search(budget)
+        self._search = ForestSearch(budget)
         self._top = self._search.start(first, second, ordered(first, second, component))
 
     def forests(self) -> Iterator[Ints]:

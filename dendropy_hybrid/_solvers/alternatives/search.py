@@ -53,7 +53,7 @@ class Branch(NamedTuple):
         return rest if self.alone is None else np.insert(rest, self.alone, rest.max() + 1)
 
 
-class Search:
+class ForestSearch:
     def __init__(self, budget: Budget) -> None:
         self._oracle = Oracle(budget)
         self._nodes: dict[tuple[bytes, ...], Node] = {}

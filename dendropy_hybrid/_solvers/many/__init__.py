@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import wait
+from functools import partial
 from typing import TYPE_CHECKING
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.threads import thread_pool
 from dendropy_hybrid._core.tree import Tree, on_common_taxa
 from dendropy_hybrid._core.wiring import Assembly, Part, Wiring
+from dendropy_hybrid._solvers.many import overtime
 from dendropy_hybrid._solvers.many.assumed import summed_bound
 from dendropy_hybrid._solvers.many.pieces import Piece, cut
 from dendropy_hybrid._solvers.many.two_trees import TwoTrees, whole_pair
 
 if TYPE_CHECKING:
-    from dendropy_hybrid._solvers.many.rounds import Tangle, Task
+    from dendropy_hybrid._solvers.many.rounds import PieceSearch, Task
 
 THREADS = 2
 _QUICK_STEPS = 200  # of the pair solver, before any piece gets more
@@ -31,24 +33,24 @@ def smallest_network(
     seed: int = 0,
     thorough: bool = False,
 ) -> Assembly:
-    """The best network found, and a lower bound for those that keep the trees' common clades."""
+    """The best network found, and a lower bound."""
     if len(trees) == 2:
         return whole_pair(trees[0], trees[1], labels, budget)
+    overtime.check_input(trees, budget)
     found = cut(trees, len(labels))
-    pieces = found.pieces
-    solvers = [_solver(piece, seed, thorough) for piece in pieces]
+    solvers = [_solver(piece, seed, thorough) for piece in found.pieces]
     working = [solver for solver in solvers if not isinstance(solver, Wiring)]
     pairs = [solver for solver in working if isinstance(solver, TwoTrees)]
-    tangles = [solver for solver in working if not isinstance(solver, TwoTrees)]
+    searches = [solver for solver in working if not isinstance(solver, TwoTrees)]
 
     def report() -> None:
         budget.report(sum(each.lower for each in working), sum(each.upper for each in working))
 
     for pair in pairs:
         pair.solve(budget.share(math.inf), _QUICK_STEPS)
-    hard = [pair for pair in pairs if pair.lower < pair.upper]
-    if tangles:
-        _search(tangles, budget.share(budget.remaining() / (2 if hard else 1)), report)
+    hard, timed_out = [pair for pair in pairs if pair.lower < pair.upper], False
+    if searches:
+        timed_out = _search(searches, len(trees), budget, 0.5 if hard else 1, report)
     for done, pair in enumerate(hard):
         report()
         pair.solve(
@@ -62,28 +64,44 @@ def smallest_network(
             solver if isinstance(solver, Wiring) else solver.network(),
             piece.followers,
         )
-        for piece, solver in zip(pieces, solvers, strict=True)
+        for piece, solver in zip(found.pieces, solvers, strict=True)
     ]
     bounds = [0 if isinstance(solver, Wiring) else solver.lower for solver in solvers]
-    return Assembly(found.frame, parts, summed_bound(trees, found, bounds, budget))
+    return Assembly(
+        found.frame,
+        parts,
+        summed_bound(trees, found, bounds, budget),
+        timed_out=timed_out or any(pair.lower < pair.upper for pair in hard),
+        has_stopgap=not all(each.has_network for each in searches),
+    )
 
 
-def _solver(piece: Piece, seed: int, thorough: bool) -> Wiring | TwoTrees | Tangle:
+def _solver(piece: Piece, seed: int, thorough: bool) -> Wiring | TwoTrees | PieceSearch:
     first, *others = piece.trees
     if not others:
         return Wiring(first.parent.tolist(), first.taxon.tolist(), {})
     if len(others) == 1 and on_common_taxa(first, others[0], len(piece.children)):
         return TwoTrees(first, others[0])
-    from dendropy_hybrid._solvers.many.rounds import Tangle
+    from dendropy_hybrid._solvers.many.rounds import PieceSearch
 
-    return Tangle(piece, seed, thorough)
+    return PieceSearch(piece, seed, thorough)
 
 
-def _search(tangles: list[Tangle], budget: Budget, report: Callable[[], None]) -> None:
-    """Every piece has its round before any has its next, so none starves."""
+def _search(
+    searches: list[PieceSearch],
+    trees: int,
+    whole: Budget,
+    share: float,
+    report: Callable[[], None],
+) -> bool:
+    """Take that share of the time, and return whether it ran out.
+
+    Every piece has its round before any has its next, so none starves.
+    """
+    budget = whole.share(whole.remaining() * share)
     searching = budget.share(budget.remaining() * _SEARCH_SHARE)
 
-    def run(tasks: Iterable[Task], allowance: Budget, report: Callable[[], None]) -> bool:
+    def run(tasks: list[Task], allowance: Budget, report: Callable[[], None]) -> bool:
         futures = [threads.submit(task, allowance) for task in tasks]
         while wait(futures, _REPORT_SECONDS).not_done:
             report()
@@ -93,14 +111,25 @@ def _search(tangles: list[Tangle], budget: Budget, report: Callable[[], None]) -
 
     with thread_pool(THREADS) as threads:
         try:
-            run((task for each in tangles for task in each.first_tasks()), searching, lambda: None)
+            haste = overtime.Haste(sum(each.upper for each in searches), trees, whole)
+            first: list[Task] = [each.prover.solve_one_pair for each in searches]
+            first += [partial(s.build, lane, haste.goes_on) for s in searches for lane in range(2)]
+            run(first, searching, lambda: None)
+            size = sum(each.upper for each in searches)
+            haste.check(size, all(each.has_network for each in searches))
+            left = budget.remaining()
+            budget = budget.share(max(left / 2, left - overtime.seconds_to_finish(size, trees)))
+            searching = searching.share(budget.remaining() * _SEARCH_SHARE)
             report()
             while not searching.expired() and run(
-                [task for each in tangles for task in each.tasks()], searching, report
+                [task for each in searches for task in each.tasks()], searching, report
             ):
                 report()
+            timed_out = searching.expired()
             if not budget.expired():
-                run([task for each in tangles for task in each.last_tasks()], budget, report)
+                run([task for each in searches for task in each.last_tasks()], budget, report)
         except BaseException:
             budget.interrupt()  # or else leaving the block would wait for the round to end
+            searching.interrupt()
             raise
+    return timed_out

@@ -18,9 +18,10 @@ from dendropy_hybrid._core.wiring import Bound
 from dendropy_hybrid._solvers.many.covering import quick_bound
 from dendropy_hybrid._solvers.many.pairwise import PairBounds
 from dendropy_hybrid._solvers.many.pieces import Cut, Piece
+from dendropy_hybrid._solvers.many.reach import FEW_TAXA
 
 # A small sum is proved again without the cuts, where that takes a few milliseconds.
-SMALL_SUM, _TREES, _TAXA, _WORK = 6, 6, 12, 300_000
+_SMALL_SUM, _TREES, _WORK = 6, 6, 300_000
 
 
 def summed_bound(trees: Sequence[Tree], found: Cut, bounds: Sequence[int], budget: Budget) -> Bound:
@@ -42,7 +43,7 @@ def _holds_uncut(
 ) -> bool:
     """Whether a few of the trees, on a few of the taxa, need as many reticulations."""
     chosen = _far_apart(pieces, len(trees))
-    if total > SMALL_SUM and len(chosen) > 2:
+    if total > _SMALL_SUM and len(chosen) > 2:
         return False
     taxa = np.unique(found.stand_in[np.concatenate([piece.children for piece in pieces])])
     number = np.full(found.frame.leaf_count + 1, -1, np.int32)
@@ -52,7 +53,7 @@ def _holds_uncut(
     for count in range(2, len(few) + 1):
         if quick_bound(pairs.matrix(list(range(count)), budget)) >= total:
             return True
-    if len(few) < 3 or len(taxa) > _TAXA:
+    if len(few) < 3 or len(taxa) > FEW_TAXA:
         return False
     from dendropy_hybrid._solvers.many.exact import Decider
 

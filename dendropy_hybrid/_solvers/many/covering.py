@@ -17,10 +17,10 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Ints, ints
 
-MOST_TREES = 10  # the program has a variable for each split
+TREES_IN_COVER = 10  # the program has a variable for each split
 _MOST_NODES = 30  # of SCIP's search; a count, so that the bound does not depend on the clock
 _SLICE_SECONDS = 0.2
-_ROUNDING = 1e-4  # far above SCIP's tolerances, and far below the step of a bound
+_SAFETY = 10  # times the error that SCIP's tolerances allow
 
 
 @cache
@@ -51,6 +51,15 @@ def quick_bound(h: Ints) -> int:
     return bound
 
 
+def proved_part(dual_bound: float, tolerance: float) -> int:
+    """The whole number that follows from a bound which was computed in floating point.
+
+    The dual solution may overrate each split by the tolerance, and a cover has as many splits as
+    it costs. So the error grows in proportion to the bound.
+    """
+    return math.ceil(dual_bound - _SAFETY * tolerance * max(1.0, abs(dual_bound)))
+
+
 def covering_bound(h: Ints, enough: int, budget: Budget) -> int:
     """A lower bound on the least cover, which need not be told apart beyond ``enough``."""
     bound = quick_bound(h)
@@ -67,6 +76,10 @@ def covering_bound(h: Ints, enough: int, budget: Budget) -> int:
     model.setParam("limits/nodes", _MOST_NODES)
     model.setParam("branching/mostinf/priority", 1_000_000)  # strong branching gains nothing here
     splits = [model.addVar(vtype="I", obj=1) for _ in range(1, 1 << len(h) - 1)]
+    # With only whole costs, SCIP would round bounds up by itself, and with a fixed margin.
+    model.addVar(vtype="C", obj=1)
+    model.setParam("limits/absgap", 0.9)
+    tolerance = max(model.getParam(f"numerics/{name}") for name in ("feastol", "dualfeastol"))
     for size in (2, 3):
         inside = _groups(len(h), size)[1][1 : len(splits) + 1]
         for parts, demand in zip(inside.T % size, _demands(h, size).tolist(), strict=True):
@@ -74,7 +87,7 @@ def covering_bound(h: Ints, enough: int, budget: Budget) -> int:
     while not budget.expired():
         model.setParam("limits/time", model.getSolvingTime() + _SLICE_SECONDS)
         model.optimizeNogil()
-        bound = max(bound, math.ceil(model.getDualbound() - _ROUNDING))
+        bound = max(bound, proved_part(model.getDualbound(), tolerance))
         if model.getStatus() != "timelimit":
             break
     return bound

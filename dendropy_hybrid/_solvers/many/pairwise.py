@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import Ints, Tree, ints, on_common_taxa
-from dendropy_hybrid._solvers.many.covering import MOST_TREES, covering_bound, quick_bound
+from dendropy_hybrid._solvers.many.covering import TREES_IN_COVER, covering_bound, quick_bound
 from dendropy_hybrid._solvers.packing import acyclic_forest
 
 _STEPS = 60  # of the pair solver: most pairs need a few, and any number gives a bound
@@ -30,7 +30,7 @@ class PairBounds:
         self._covered: list[int] = []
         self._next_covering = _FIRST_POOL
         self._credit = 0
-        self._second_look = len(trees) > MOST_TREES + 1
+        self._second_look = len(trees) > TREES_IN_COVER + 1
 
     @property
     def exhausted(self) -> bool:
@@ -49,7 +49,7 @@ class PairBounds:
                 if not self._waiting and self._second_look:  # the first had poorer company
                     others = [i for i in self.far_apart() if i not in self._chosen]
                     self._waiting, self._second_look = others[:_SECOND_POOL][::-1], False
-            elif self._credit < (price := _COVERING >> MOST_TREES - len(self._chosen)):
+            elif self._credit < (price := _COVERING >> TREES_IN_COVER - len(self._chosen)):
                 return
             else:
                 if self._covered != self._chosen:
@@ -63,7 +63,7 @@ class PairBounds:
         h = self.matrix(self._chosen, budget)
         self.bound = max(self.bound, quick_bound(h))
         self._remoteness.update(zip(self._chosen, h.sum(axis=1).tolist(), strict=True))
-        if len(self._chosen) > MOST_TREES:
+        if len(self._chosen) > TREES_IN_COVER:
             self._chosen.remove(min(self._chosen, key=self._remoteness.__getitem__))
 
     def far_apart(self) -> list[int]:

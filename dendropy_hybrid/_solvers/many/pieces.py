@@ -14,12 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.refine import refine
+from dendropy_hybrid._core.stacked import Hashes, clade_hashes, stacked
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
 from dendropy_hybrid._solvers.many.frame import common_frame, contracted, parts_of, tree_key
-from dendropy_hybrid._solvers.many.majority import majority_clades
-from dendropy_hybrid._solvers.many.reach import most_taxa
+from dendropy_hybrid._solvers.many.reach import FEW_TAXA, FEW_TREES, most_taxa
 
 _MOST_COMPARISONS = 3000  # of two trees in one piece, to see whether one refines the other
+_TINY = 8  # taxa, on which the exact search is quick even with more than a few trees
 
 Copies = tuple[Tree, list[int]]  # a tree, and the input trees that it stands for
 
@@ -31,7 +32,7 @@ class Piece(NamedTuple):
     children: list[int]
     trees: list[Tree]  # none is shown by showing another
     followers: list[list[int]]  # for each of them, the input trees that it stands for
-    majority: list[Ints]  # the clades that more than half of the input trees have here
+    majority: Hashes  # the clades that more than half of the input trees have here
 
 
 class Cut(NamedTuple):
@@ -41,7 +42,8 @@ class Cut(NamedTuple):
     pieces: list[Piece]  # those that are not stars, each before any above it
     stand_in: Ints  # the taxon of the clade that most trees have
     is_covered: Flags  # whether each tree with any of the clade's taxa has its stand-in
-    is_partial: Flags  # whether some tree lacks some of them, or leaves the clade unresolved
+    is_partial: Flags  # whether some tree lacks some of them
+    is_unresolved: Flags  # whether some tree has them in a larger polytomy
 
 
 def cut(trees: Sequence[Tree], taxa: int) -> Cut:
@@ -50,8 +52,11 @@ def cut(trees: Sequence[Tree], taxa: int) -> Cut:
         distinct.setdefault(tree_key(tree), (tree, []))[1].append(index)
     copies = list(distinct.values())
     found = _cut_at(common_frame([tree for tree, _ in copies], taxa), copies, taxa)
-    if found.is_partial[:-1].any() and (opened := _to_open(found, len(copies))).any():
-        found = _cut_at(contracted(found.frame, opened), copies, taxa)
+    tiny = FEW_TAXA if len(copies) <= FEW_TREES else _TINY
+    for soft, most in (False, most_taxa(len(copies))), (True, tiny):
+        in_part = found.is_partial | found.is_unresolved & soft
+        if in_part[:-1].any() and (opened := _to_open(found, in_part, most)).any():
+            found = _cut_at(contracted(found.frame, opened), copies, taxa)
     return found
 
 
@@ -69,19 +74,28 @@ def _cut_at(frame: Tree, copies: list[Copies], taxa: int) -> Cut:
     holders = np.bincount(np.concatenate([tree.taxon for tree in trees]) + 1)[1:]
     stand_in, lacking = _stand_ins(frame, holders), holders < len(trees)
     before = np.append(0, np.cumsum(np.append(lacking, False)[frame.taxon]))
-    is_partial = (before[1:] > before[frame.start]) & (frame.taxon < 0) | parts.is_unresolved
-    return Cut(frame, pieces, stand_in, holders[stand_in] == parts.touching, is_partial)
+    is_partial = (before[1:] > before[frame.start]) & (frame.taxon < 0)
+    is_covered = holders[stand_in] == parts.touching
+    return Cut(frame, pieces, stand_in, is_covered, is_partial, parts.is_unresolved)
 
 
 def _piece(vertex: int, children: Ints, parts: list[Copies], total: int) -> Piece:
     trees, followers = _essential(parts, len(children))
     mentioned = np.unique(np.concatenate([tree.taxon for tree in trees]))[1:]
-    majority = majority_clades(parts, len(children), total) if len(trees) > 2 else []
     if len(mentioned) < len(children):  # the others stay children of the vertex
         number = ints(np.searchsorted(mentioned, [*range(len(children)), -1], "right") - 1)
         trees = [tree._replace(taxon=number[tree.taxon]) for tree in trees]
-        majority = [number[clade] for clade in majority]
+        parts = [(part._replace(taxon=number[part.taxon]), own) for part, own in parts]
+    majority = _majority(parts, total) if len(trees) > 2 else np.zeros(0, np.uint64)
     return Piece(vertex, children[mentioned].tolist(), trees, followers, majority)
+
+
+def _majority(parts: list[Copies], total: int) -> Hashes:
+    trees = stacked([part for part, _ in parts])
+    weight = np.repeat([len(own) for _, own in parts], np.diff(trees.offset))
+    is_clade = (trees.taxon < 0) & (trees.parent >= 0)
+    clades, which = np.unique(clade_hashes(trees)[is_clade], return_inverse=True)
+    return clades[2 * np.bincount(which, weight[is_clade]) > total]
 
 
 def _stand_ins(frame: Tree, holders: Ints) -> Ints:
@@ -92,16 +106,17 @@ def _stand_ins(frame: Tree, holders: Ints) -> Ints:
     return ints(best)
 
 
-def _to_open(found: Cut, trees: int) -> Flags:
+def _to_open(found: Cut, in_part: Flags, most: int) -> Flags:
     """The clades that some tree has only in part, and that are better not cut at.
 
     A cut there can cost reticulations, even on six taxa. If one tree has only ``s`` of a clade,
     one reticulation above ``s`` can serve both a conflict inside the clade and one outside. And
     two trees with different members of a clade seem to disagree on its place, when they need not.
+    A tree that leaves the clade unresolved can do the same, though far less often.
 
-    So pieces are joined across such clades, as long as the exact search can take the result.
+    So pieces are joined across such clades, as long as the result has at ``most`` so many taxa.
     """
-    frame, is_partial = found.frame, found.is_partial.tolist()
+    frame, is_partial = found.frame, in_part.tolist()
     parent, is_covered = frame.parent.tolist(), found.is_covered.tolist()
     conflicts = {piece.vertex for piece in found.pieces if len(piece.trees) > 1}
     size = np.bincount(frame.parent[:-1], minlength=len(parent)).tolist()  # of each one's piece
@@ -116,7 +131,7 @@ def _to_open(found: Cut, trees: int) -> Flags:
         if above >= 0 and is_partial[v] and (has_conflict or not is_covered[v]):
             doubtful[above].append(v)
             branches[above] += has_conflict
-    opened, most = np.zeros(len(parent), bool), most_taxa(trees)
+    opened = np.zeros(len(parent), bool)
     for hub in sorted(hubs, reverse=True):
         waiting, taxa = deque(() if opened[hub] else doubtful[hub]), size[hub]
         while waiting:

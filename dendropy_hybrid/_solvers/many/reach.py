@@ -5,6 +5,7 @@ from __future__ import annotations
 MOST_TREES = 11  # their pairs are the bits of a signed word
 MOST_LINEAGES = 62  # they are the bits of a signed word
 MOST_ENTRIES = 1 << 28  # of one kind of table, at a byte each
+FEW_TREES, FEW_TAXA = 5, 12  # with no more, it is quicker than any bound from pairs
 
 
 def most_taxa(trees: int) -> int:

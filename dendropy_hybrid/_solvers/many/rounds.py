@@ -11,7 +11,9 @@ from functools import partial
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.wiring import Wiring
+from dendropy_hybrid._solvers.many import overtime
 from dendropy_hybrid._solvers.many.pieces import Piece
+from dendropy_hybrid._solvers.many.polish import Polished, polished
 from dendropy_hybrid._solvers.many.prover import Prover
 from dendropy_hybrid._solvers.many.search import Walker
 
@@ -22,22 +24,18 @@ _FIRST_WORK = 1_000  # for each reticulation and tree
 _LONGEST = 300_000_000  # work in one round: some 3 s
 _BRIEF = _LONGEST // 10
 _FEW_RETICULATIONS = 5
-_DETOUR = 0.01  # of a reticulation
 
 
-class Tangle:
+class PieceSearch:
     """A piece, with the best network and the best bound so far."""
 
     def __init__(self, piece: Piece, seed: int, thorough: bool) -> None:
-        self.thorough = thorough
-        self.trees, taxa = len(piece.trees), len(piece.children)
-        weights = list(map(len, piece.followers))
-        self.walkers = [
-            Walker(piece.trees, weights, taxa, (seed, piece.vertex, lane)) for lane in range(2)
-        ]
-        self.prover = Prover(piece.trees, taxa)
-        self.spent = 0  # the work of one walker
-        self.record, self.record_at = 0, 0  # the best network's size, and the work up to it
+        self.piece, self.seed, self.thorough = piece, seed, thorough
+        self.prover = Prover(piece.trees, len(piece.children))
+        self._walkers: dict[int, Walker] = {}  # those that have a network, by lane
+        self._polished: dict[int, Polished] = {}
+        self._spent = 0  # the work of one walker
+        self._record, self._record_at = 0, 0  # the best network's size, and the work up to it
 
     @property
     def lower(self) -> int:
@@ -45,70 +43,97 @@ class Tangle:
 
     @property
     def upper(self) -> int:
+        if not self._walkers:
+            return overtime.stopgap_size(self.piece.trees, len(self.piece.children))
         return self._leader.best if self.prover.network is None else self.lower
 
     @property
+    def has_network(self) -> bool:
+        """If not, `network` is only a stopgap."""
+        return bool(self._walkers)
+
+    @property
     def _leader(self) -> Walker:
-        return min(self.walkers, key=lambda walker: walker.merit)
+        return self._walkers[min(sorted(self._walkers), key=lambda i: self._walkers[i].merit)]
 
     @property
     def _unit(self) -> int:
         """Work for some hundred moves at each reticulation."""
-        return _FIRST_WORK * self.upper * (self.trees + 10)
+        return _FIRST_WORK * self.upper * (len(self.piece.trees) + 10)
 
     @property
     def _shortest_round(self) -> int:
         """Few reticulations can be arranged in few ways, so each of them needs fewer moves."""
         return self._unit // 5 if self.upper <= _FEW_RETICULATIONS else self._unit
 
-    def first_tasks(self) -> list[Task]:
-        return [self.prover.glance, *(walker.build for walker in self.walkers)]
+    def build(self, lane: int, goes_on: Callable[[int], bool], budget: Budget) -> None:
+        """A walker's first network. ``goes_on`` is asked with its reticulations so far.
+
+        Once the budget has ended, only the first lane goes on.
+        """
+        if lane and budget.expired():
+            return
+        piece = self.piece
+        weights, seed = list(map(len, piece.followers)), (self.seed, piece.vertex, lane)
+        walker = Walker(piece.trees, weights, len(piece.children), seed)
+        walker.build(
+            budget, lambda: not (lane and budget.expired()) and goes_on(walker.reticulations)
+        )
+        if not walker.unplaced:
+            self._walkers[lane] = walker
 
     def tasks(self) -> list[Task]:
         """Those of the next round. None once the piece is proved, or rounds no longer help."""
-        lower, upper = self.lower, self.upper
-        if upper != self.record:
-            self.record, self.record_at = upper, self.spent
-        patience = min(4 * _LONGEST, 2 * self.record_at + min(_LONGEST, 25 * self._unit * upper))
-        stalled = self.spent - self.record_at > patience
-        if lower >= upper:
+        lower, upper, prover = self.lower, self.upper, self.prover
+        if upper != self._record:
+            self._record, self._record_at = upper, self._spent
+        patience = min(4 * _LONGEST, 2 * self._record_at + min(_LONGEST, 25 * self._unit * upper))
+        stalled = self._spent - self._record_at > patience
+        if lower >= upper or len(self._walkers) < 2:
             return []
         if stalled and not self.thorough:
-            return [] if self.prover.has_begun else [partial(self.prover.advance, _BRIEF, upper)]
-        work = min(_LONGEST, max(min(self._shortest_round, _BRIEF), self.spent // 2))
-        self.spent += work
+            return [] if prover.has_first_bound else [partial(prover.advance, _BRIEF, upper)]
+        work = min(_LONGEST, max(min(self._shortest_round, _BRIEF), self._spent // 2))
+        self._spent += work
         self._regroup()
-        if stalled and upper == lower + 1 and self.prover.is_deciding:
+        if stalled and upper == lower + 1 and prover.only_searches_exactly:
             # The exact search now settles the piece either way, so it gets most of both cores.
             return [
-                partial(self.prover.advance, work, upper, twice=True),
-                partial(self.walkers[1].cool, work // 8, _HOT[1], _COLD, lower),
+                partial(prover.advance, work, upper, twice=True),
+                partial(self._walkers[1].cool, work // 8, _HOT[1], _COLD, lower),
             ]
         tasks: list[Task] = [
-            partial(walker.cool, work, hot, _COLD, lower)
-            for walker, hot in zip(self.walkers, _HOT, strict=True)
+            partial(self._walkers[lane].cool, work, hot, _COLD, lower)
+            for lane, hot in enumerate(_HOT)
         ]
-        if self.prover.busy:
-            # A search that has stalled yields one of its two cores.
-            tasks[:stalled] = [partial(self.prover.advance, work if stalled else work // 2, upper)]
+        if prover.can_go_on and stalled:  # it takes the place of a walker
+            tasks[0] = partial(prover.advance, work, upper)
+        elif prover.can_go_on:
+            tasks.insert(0, partial(prover.advance, work // 2, upper))
         return tasks
 
     def last_tasks(self) -> list[Task]:
-        """Among the networks of this size, look for the one with the fewest detours."""
-        if self.upper < self._leader.best:
+        """Choose among the networks of this size."""
+        if not self._walkers or self.upper < self._leader.best:
             return []
         self._regroup()
-        for walker in self.walkers:
-            walker.charge_detours(_DETOUR)
         work = min(_LONGEST // 2, 4 * self._shortest_round)
-        return [partial(walker.cool, work, 0.1, 0.01, 0) for walker in self.walkers]
+        return [partial(self._polish, lane, work) for lane in self._walkers]
+
+    def _polish(self, lane: int, work: int, budget: Budget) -> None:
+        self._polished[lane] = polished(self._walkers[lane], self.piece, lane, work, budget)
 
     def _regroup(self) -> None:
+        """All walkers go on from the best network so far."""
         leader = self._leader
-        for walker in sorted(self.walkers, key=lambda walker: walker is leader):
+        for walker in sorted(self._walkers.values(), key=lambda walker: walker is leader):
             walker.resume(leader)
 
     def network(self) -> Wiring:
+        if not self._walkers:
+            return overtime.stopgap(self.piece.trees, len(self.piece.children))
         if self.prover.network is not None and self.upper < self._leader.best:
             return self.prover.network
+        if self._polished:
+            return min(sorted(self._polished.items()), key=lambda item: item[1].cost)[1].network
         return self._leader.wiring()

@@ -54,4 +54,4 @@ def whole_pair(first: Tree, second: Tree, labels: Sequence[str], budget: Budget)
         one, other = pair.restricted
         pair.component = simplest_forest(one, other, pair.network().component, shared, budget)
     part = Part(len(labels), list(range(len(labels))), pair.network(), [[0], [1]])
-    return Assembly(frame, [part], Bound(pair.lower, 0, pair.lower))
+    return Assembly(frame, [part], Bound(pair.lower, 0, pair.lower), pair.lower < pair.upper)

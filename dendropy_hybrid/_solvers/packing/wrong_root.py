@@ -36,7 +36,7 @@ _MOST_STRAYS = 0.1  # of the taxa
 
 
 def trunks(first: Tree, second: Tree) -> tuple[list[int], list[int]] | None:
-    """In each tree the top of each segment, from the bottom up. None if that would not pay."""
+    """In each tree the top of each segment, from the bottom up. None without a useful trunk."""
     position = np.cumsum(second.taxon >= 0) - 1  # of the last leaf under each vertex
     order = position[second.leaves()[first.taxon[first.taxon >= 0]]]
     taxa, last = len(order), np.cumsum(first.taxon >= 0)[:-1]
@@ -58,6 +58,8 @@ def trunks(first: Tree, second: Tree) -> tuple[list[int], list[int]] | None:
     sizes = np.array([0, *(last[u] - before[u] for u, _ in edges), taxa])
     if len(edges) + 1 < _LEAST_SEGMENTS or max(sizes[2:] - sizes[:-2]) > _LARGEST_WINDOW * taxa:
         return None
+    if np.diff(first.start[[u for u, _ in edges]]).max(initial=0) > 0:
+        return None  # the clusters are not nested, so their edges lie on no one path
     return (
         [*(u for u, _ in edges), len(first.parent) - 1],
         [*(v for _, v in edges[::-1]), len(second.parent) - 1],

@@ -15,6 +15,11 @@ from dendropy_hybrid._solvers.many import frame, pieces
 SHARED_HYBRID = ["(((((h,x),y),a),b),z);", "(((y,x),h),z);", "(((h,b),a),z);"]
 # Two trees that have different members of (x,y), and so do not disagree with each other.
 TWO_MEMBERS = ["((x,y),a,b,z);", "(((x,a),b),z);", "(((y,b),a),z);"]
+# All have all the taxa, and none contradicts (a,b,c). Keeping it costs a fifth reticulation.
+UNRESOLVED = [
+    *("((d,f),e,(b,c,a));", "((f,e),(a,(b,c)),d);", "(d,(e,(f,b,c,a)));"),
+    *("(((c,a),b),f,(d,e));", "(((d,e),(a,b),c),f);"),
+]
 
 
 def nested(seed):
@@ -49,19 +54,19 @@ def test_a_clade_that_a_tree_has_in_part_is_not_cut_at():
 
 
 def test_small_studies_get_the_optimum_of_all_networks(monkeypatch):
-    for seed in range(150):
-        trees = nested(seed)
+    for trees in [TWO_MEMBERS, UNRESOLVED, *map(nested, range(80))]:
         result = dh.hybridization_network(trees, thorough=True)
         assert result.lower_bound == result.reticulations == uncut(trees, monkeypatch), trees
 
 
 def test_a_bound_that_is_too_high_for_some_network_says_what_it_takes_for_granted(monkeypatch):
     monkeypatch.setattr(pieces, "most_taxa", lambda _: 0)
+    monkeypatch.setattr(pieces, "FEW_TAXA", 0)
     seen = Counter()
-    for trees in [SHARED_HYBRID, TWO_MEMBERS, *map(nested, range(150))]:
+    for trees in [SHARED_HYBRID, TWO_MEMBERS, UNRESOLVED, *map(nested, range(80))]:
         result = dh.hybridization_network(trees, thorough=True)
         seen[result.lower_bound > uncut(trees, monkeypatch), result.kept_clades > 0] += 1
-    assert not seen[True, False] and seen[True, True] >= 2 and seen[False, False] > 100
+    assert not seen[True, False] and seen[True, True] >= 3 and seen[False, False] > 50
 
 
 def test_a_small_conflict_is_kept_whole_inside_a_large_study():

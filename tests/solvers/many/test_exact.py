@@ -14,7 +14,7 @@ from dendropy_hybrid._core.tree import ints, keep_taxa
 from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import prepare
 from dendropy_hybrid._solvers.many import exact, reach
-from dendropy_hybrid._solvers.many.covering import covering_bound, quick_bound
+from dendropy_hybrid._solvers.many.covering import covering_bound, proved_part, quick_bound
 from dendropy_hybrid._solvers.many.exact import Decider
 from dendropy_hybrid._solvers.many.exact.tables import Tables
 from dendropy_hybrid._solvers.packing import acyclic_forest
@@ -163,3 +163,17 @@ def test_the_covering_bound_is_the_least_cover(seed):
 def test_the_program_beats_the_quick_form():
     h = ints(1 - np.eye(9))  # nine trees need nine different codes of choices
     assert (quick_bound(h), covering_bound(h, 100, Budget())) == (3, 4)
+
+
+def test_the_margin_of_a_bound_in_floating_point_grows_with_it():
+    assert [proved_part(x, 1e-6) for x in (0, 3, 3.000001, 3.01)] == [0, 3, 3, 4]
+    assert proved_part(50_000 * (1 + 1e-6), 1e-6) == 50_000
+
+
+@pytest.mark.parametrize("scale", [1, 1000, 1_000_000])
+def test_the_covering_bound_stays_below_a_known_cover_of_any_size(scale):
+    rng = np.random.default_rng(scale)
+    for _ in range(3):
+        side, times = rng.integers(2, size=(7, 4)), rng.integers(scale, 3 * scale, size=4)
+        h = ints((side[:, None] != side) @ times)
+        assert h.max() <= covering_bound(h, 1 << 30, Budget()) <= times.sum()

@@ -17,6 +17,7 @@ from dendropy_hybrid._network.assembly import assemble
 from dendropy_hybrid._network.build import check
 from dendropy_hybrid._solvers import many
 from dendropy_hybrid._solvers.many import (
+    deepening,
     exact,
     pairwise,
     pieces,
@@ -95,15 +96,15 @@ def test_neither_bound_passes_a_planted_network(seed):
 
 
 LOWERED = {
-    "subsets of the trees": (prover, "FEW_TREES", 2),
+    "subsets of the trees": (deepening, "FEW_TREES", 2),
     "pairs first": (prover, "FEW_TAXA", 0),
-    "one candidate": (prover, "_CANDIDATES", 1),
-    "annealing that finds nothing": (prover, "_TRIAL_WORK", 0),
-    "no thinning": (prover, "_MOST_FITTED", 0),
+    "one candidate": (deepening, "_CANDIDATES", 1),
+    "annealing that finds nothing": (deepening, "_TRIAL_WORK", 0),
+    "no thinning": (deepening, "_MOST_FITTED", 0),
     "trees in the exact search": (reach, "MOST_TREES", 3),
     "lineages": (reach, "MOST_LINEAGES", 10),
     "tables": (reach, "MOST_ENTRIES", 600),
-    "trees in the covering": (pairwise, "MOST_TREES", 3),
+    "trees in the covering": (pairwise, "TREES_IN_COVER", 3),
     "pool": (pairwise, "_FIRST_POOL", 2),
     "steps for a pair": (pairwise, "_STEPS", 1),
     "comparisons": (pieces, "_MOST_COMPARISONS", 1),
@@ -157,17 +158,17 @@ def test_an_easier_subset_takes_over_and_proves_the_same(monkeypatch):
     cases = [[text(random_tree(list(range(5)), rng, 2)) for _ in range(6)] for _ in range(6)]
     expected, rivals = list(map(proved, cases)), []
 
-    def easier(self, chosen, easier=prover.Prover._easier):
+    def easier(self, chosen, easier=deepening.Deepening._easier):
         for subset in easier(self, chosen):
             rivals.append(len(subset) < len(chosen))
             yield subset
 
-    monkeypatch.setattr(prover.Prover, "_easier", easier)
-    monkeypatch.setattr(prover, "FEW_TREES", 3)
-    monkeypatch.setattr(prover, "_BEFORE_SCOUTING", 1)
-    monkeypatch.setattr(prover, "_TRIAL_WORK", 20)  # so that some rivals do have a network
-    for scouting in prover._SCOUTING, 0:
-        monkeypatch.setattr(prover, "_SCOUTING", scouting)
+    monkeypatch.setattr(deepening.Deepening, "_easier", easier)
+    monkeypatch.setattr(deepening, "FEW_TREES", 3)
+    monkeypatch.setattr(deepening, "_BEFORE_SCOUTING", 1)
+    monkeypatch.setattr(deepening, "_TRIAL_WORK", 20)  # so that some rivals do have a network
+    for scouting in deepening._SCOUTING, 0:
+        monkeypatch.setattr(deepening, "_SCOUTING", scouting)
         assert list(map(proved, cases)) == expected
     assert any(rivals)
 
@@ -187,11 +188,11 @@ def test_a_stalled_search_gives_both_cores_to_the_proof(monkeypatch):
 
 
 def test_a_few_trees_that_are_out_of_reach_together_are_searched_in_threes(monkeypatch):
-    sizes, decider = [], prover.Decider
+    sizes, decider = [], deepening.Decider
     monkeypatch.setattr(reach, "MOST_TREES", 3)
-    monkeypatch.setattr(prover, "_TRIAL_WORK", 0)
+    monkeypatch.setattr(deepening, "_TRIAL_WORK", 0)
     monkeypatch.setattr(
-        prover, "Decider", lambda trees, taxa: sizes.append(len(trees)) or decider(trees, taxa)
+        deepening, "Decider", lambda trees, taxa: sizes.append(len(trees)) or decider(trees, taxa)
     )
     rng = random.Random(0)
     dh.hybridization_network([text(random_tree(list(range(7)), rng, 2)) for _ in range(5)])

@@ -18,7 +18,7 @@ from dendropy_hybrid._io import as_raw
 from dendropy_hybrid._prepare import prepare
 from dendropy_hybrid._solvers.many.covering import quick_bound
 from dendropy_hybrid._solvers.many.exact import Decider
-from dendropy_hybrid._solvers.many.exact.cover import FEW_TREES, can_cover
+from dendropy_hybrid._solvers.many.exact.cover import COUNTING_SUFFICES, can_cover
 from dendropy_hybrid._solvers.many.exact.descent import ROOT, _open
 from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members
 from dendropy_hybrid._solvers.many.exact.parts import _may_split, next_parts
@@ -75,7 +75,7 @@ def test_the_cover_allows_any_splits_and_no_fewer_than_the_quick_form(trees):
 
 def test_with_many_trees_the_cover_is_exact():
     rng, seen = np.random.default_rng(0), Counter()
-    for trees in [FEW_TREES + 1, FEW_TREES + 2, FEW_TREES + 3] * 40:
+    for trees in [COUNTING_SUFFICES + 1, COUNTING_SUFFICES + 2, COUNTING_SUFFICES + 3] * 40:
         h = np.triu(rng.choice(3, size=(trees, trees), p=rng.dirichlet([2, 2, 1])), 1)
         h, answer = (h + h.T).tolist(), covers(h + h.T)
         for bits in range(5):

@@ -72,7 +72,7 @@ def test_the_arrays_grow_with_the_network_up_to_a_limit(monkeypatch):
     trees = unrelated(30, 25)
     walker = annealed(trees, 25, 0)
     assert checked_size(walker.wiring(), trees, 25) > 4 * 25
-    monkeypatch.setattr(search, "MOST_CELLS", 1000)
+    monkeypatch.setattr(search, "MOST_VERTICES_TIMES_TREES", 1000)
     with pytest.raises(dh.HybridError, match=r"would not fit in memory.*--pick"):
         dh.hybridization_network(newicks(trees))
 

@@ -97,6 +97,16 @@ def test_segments_add_up_to_what_the_whole_costs(contract, monkeypatch):
         assert bounds_of(record, trees) == (h, h), seed
 
 
+def test_clusters_that_are_not_nested_make_no_trunk(monkeypatch):
+    """Both children of the root are complements of clusters of the other tree."""
+    monkeypatch.setattr(wrong_root, "_LEAST_SEGMENTS", 3)
+    monkeypatch.setattr(wrong_root, "_LARGEST_WINDOW", 1)
+    parent, taxon = ints([5, 5, 6, 6, 8, 7, 7, 8, -1]), [0, 1, 2, 3, 4, -1, -1, -1, -1]
+    first = tidy(parent, ints(taxon))[0]
+    second = tidy(ints([5, 7, 5, 6, 8, 6, 7, 8, -1]), ints(taxon))[0]
+    assert wrong_root.trunks(first, second) is None
+
+
 def test_a_wrong_root_cut_short_anywhere_brackets_h(monkeypatch):
     trees = opposite(random.Random(1), [9, 1, 2, 12, 1, 3, 7, 8, 1, 2, 6], 0.1)
     h = in_general(trees)

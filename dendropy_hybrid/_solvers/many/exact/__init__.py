@@ -37,7 +37,7 @@ from dendropy_hybrid._solvers.many.exact.state import (
     TALLY,
     TREE,
     VERTEX,
-    Search,
+    SearchStack,
 )
 from dendropy_hybrid._solvers.many.exact.tables import Tables, taxa_beneath
 
@@ -47,7 +47,7 @@ LEG = 5_000_000  # work between two looks at the budget
 
 @cache
 def _pairs_of(trees: int) -> tuple[Any, Any]:
-    """`Search.ends` and `Search.subset`."""
+    """`SearchStack.ends` and `SearchStack.subset`."""
     ends = np.array(list(combinations(range(trees), 2)), np.int64).reshape(-1, 2)
     inside = (np.arange(1 << trees)[:, None, None] >> ends & 1).sum(axis=2)
     subset, bit = np.zeros(1 << trees, SUBSET), 1 << np.arange(len(ends))
@@ -56,15 +56,16 @@ def _pairs_of(trees: int) -> tuple[Any, Any]:
 
 
 class Decider:
-    """What it learns about one number of reticulations serves it for the next."""
+    """A depth-first branch and bound. Its tables serve for one number after the other."""
 
     def __init__(self, trees: Sequence[Tree], taxa: int) -> None:
         self.trees, self.taxa = trees, taxa
         self.tables = Tables(trees, taxa)
         self.failed = np.zeros((min(MOST_FAILED, 1 << 12), 2), np.int64)
-        self.searches: list[Search] = []  # for the number at hand: one, or one from each end
-        self.credit = self.spent = self.states = 0
-        self.crossed = False
+        self.searches: list[SearchStack] = []  # for the number at hand: one, or one from each end
+        self.spent = self.states = 0  # the work so far, and the states that it has opened
+        self._work_left = 0  # given and not yet spent; negative if the last leg overran
+        self._has_crossed_tables = False
 
     def decide(
         self, allowed: int, work: int, budget: Budget, twice: bool = False
@@ -75,8 +76,8 @@ class Decider:
         does as much work on the moves in reverse. The two trade their failed states after each
         leg and at no other time, so the answer does not depend on which is faster.
         """
-        self.credit += work
-        if not len(self.tables.h) and not self._buy(False, budget):
+        self._work_left += work
+        if not len(self.tables.h) and not self._make_tables(budget):
             return None
         if not self.searches or self.searches[0].frame[ROOT]["allowed"] != allowed:
             self.searches = [self._start(allowed)]
@@ -84,8 +85,8 @@ class Decider:
         if twice and len(self.searches) == 1:
             self.searches.append(self._start(allowed)._replace(failed=self.failed.copy()))
             self.searches[1].tally["backward"] = 1
-        while self.credit > 0 and not budget.expired():
-            self._grow(budget)
+        while self._work_left > 0 and not budget.expired():
+            self._grow_tables(budget)
             for search, status in zip(self.searches, self._leg(), strict=True):
                 if status != PAUSED:
                     self.searches = []
@@ -93,9 +94,15 @@ class Decider:
                     return status == FOUND and replay(steps.tolist(), self.trees)
         return None
 
+    def take_unused_work(self) -> int:
+        """What the last answer left over of the work that was given."""
+        unused, self._work_left = self._work_left, 0
+        return unused
+
     def _leg(self) -> list[int]:
+        """Run each search for a short stretch, and return their statuses."""
         first, *others = self.searches
-        until = min(self.credit, LEG, max(10_000, self.spent))
+        until = min(self._work_left, LEG, max(10_000, self.spent))
         for search in self.searches:
             search.tally[["work", "nodes", "news"]] = 0
         if others:
@@ -107,21 +114,26 @@ class Decider:
         else:
             statuses = [descend(first, until)]
         work = int(first.tally[0]["work"])
-        self.credit, self.spent = self.credit - work, self.spent + work
+        self._work_left, self.spent = self._work_left - work, self.spent + work
         self.states += sum(int(search.tally[0]["nodes"]) for search in self.searches)
         return statuses
 
-    def _buy(self, crossed: bool, budget: Budget) -> bool:
-        price = self.tables.entries(crossed)  # an entry takes as long as a unit of work
-        if (self.spent if crossed else self.credit) < price or not self.tables.add(crossed, budget):
+    def _make_tables(self, budget: Budget) -> bool:
+        """Fill the plain tables, once enough work has been given. An entry is a unit of work."""
+        entries = self.tables.entries(crossed=False)
+        if self._work_left < entries or not self.tables.add(False, budget):
             return False
-        self.credit -= 0 if crossed else price
+        self._work_left -= entries
         return True
 
-    def _grow(self, budget: Budget) -> None:
-        """Larger tables come once the search has cost as much as they do."""
-        if not self.crossed and self.tables.entries(True) <= reach.MOST_ENTRIES:
-            self.crossed = self._buy(True, budget)
+    def _grow_tables(self, budget: Budget) -> None:
+        """The crossed tables are made once the search has cost as much as they do.
+
+        The cache of failed states is doubled when it may be half full.
+        """
+        entries = self.tables.entries(crossed=True)
+        if not self._has_crossed_tables and entries <= min(self.spent, reach.MOST_ENTRIES):
+            self._has_crossed_tables = self.tables.add(True, budget)
         is_crowded = 2 * self.states > len(self.failed) < MOST_FAILED
         for i, search in enumerate(self.searches):
             # In a table that is written out twice, each entry is in its place.
@@ -137,11 +149,11 @@ class Decider:
             own["beneath"][number] = taxa_beneath(tree)
         return vertex
 
-    def _start(self, allowed: int) -> Search:
+    def _start(self, allowed: int) -> SearchStack:
         trees, lineages = len(self.trees), self.taxa + allowed + 1
         depth = lineages + allowed + ROOT + 2  # a move costs, or leaves a lineage less
         ends, subset = _pairs_of(trees)
-        search = Search(
+        search = SearchStack(
             self._vertices(),
             self.tables.at,
             self.tables.h,

@@ -15,10 +15,10 @@ import numpy as np
 
 from dendropy_hybrid._core.jit import subroutine
 from dendropy_hybrid._solvers.many.bits import count, lowest
-from dendropy_hybrid._solvers.many.exact.state import Search
+from dendropy_hybrid._solvers.many.exact.state import SearchStack
 
 _LONGEST = 6  # bits of a code, so that a set of codes is one word
-FEW_TREES = 5  # for which counting rules out nearly as much
+COUNTING_SUFFICES = 5  # trees, up to which counting rules out nearly as much as codes do
 
 
 @cache
@@ -41,19 +41,19 @@ def most_parted(trees: int) -> int:
 
 
 @subroutine
-def can_cover(search: Search, depth: int, allowed: int) -> bool:
+def can_cover(search: SearchStack, depth: int, allowed: int) -> bool:
     """The caller has checked the sum of the demands, which is all that there is for two trees."""
     trees = search.frame[depth].trees
-    if trees > FEW_TREES and allowed <= _LONGEST:
+    if trees > COUNTING_SUFFICES and allowed <= _LONGEST:
         return _has_codes(search, depth, allowed)
     if not _covers_triples(search, depth, allowed):
         return False
     # Among five trees no subset adds to that: the bound for four is the mean of their triples'.
-    return trees <= FEW_TREES or _covers_subsets(search, depth, allowed)
+    return trees <= COUNTING_SUFFICES or _covers_subsets(search, depth, allowed)
 
 
 @subroutine
-def _covers_triples(search: Search, depth: int, allowed: int) -> bool:
+def _covers_triples(search: SearchStack, depth: int, allowed: int) -> bool:
     """A reticulation that parts three trees parts two of their pairs, which lets us round up.
 
     It parts every three but those on one side of it, and those are fewest with equal sides.
@@ -72,7 +72,7 @@ def _covers_triples(search: Search, depth: int, allowed: int) -> bool:
 
 
 @subroutine
-def _covers_subsets(search: Search, depth: int, allowed: int) -> bool:
+def _covers_subsets(search: SearchStack, depth: int, allowed: int) -> bool:
     subset, active = search.subset, search.frame[depth].active
     search.tally[0].work += 1 << count(active) >> 1
     some = -active & active
@@ -90,7 +90,7 @@ def _covers_subsets(search: Search, depth: int, allowed: int) -> bool:
 
 
 @subroutine
-def _has_codes(search: Search, depth: int, allowed: int) -> bool:
+def _has_codes(search: SearchStack, depth: int, allowed: int) -> bool:
     """Give the tree with the fewest open codes each of them in turn.
 
     The two parents of a reticulation can be exchanged, so the first tree's code is 0. Bits on which

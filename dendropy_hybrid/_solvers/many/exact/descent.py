@@ -12,7 +12,7 @@ from dendropy_hybrid._solvers.many.exact.moves import make_move, next_members
 from dendropy_hybrid._solvers.many.exact.pairs import weigh_pairs
 from dendropy_hybrid._solvers.many.exact.parts import next_parts, weigh_splits
 from dendropy_hybrid._solvers.many.exact.reduce import reduce
-from dendropy_hybrid._solvers.many.exact.state import BETWEEN, NEW, Search
+from dendropy_hybrid._solvers.many.exact.state import BETWEEN, NEW, SearchStack
 
 PAUSED, FOUND, REFUTED = range(3)
 ROOT = 1  # the depth of the first state
@@ -22,7 +22,7 @@ _WAYS = 4  # entries that may hold one state
 
 
 @lean_kernel
-def descend(search: Search, until: int) -> int:
+def descend(search: SearchStack, until: int) -> int:
     """Search until that much work is done. It can go on from there, if it only paused."""
     tally = search.tally[0]
     while tally.work < until:
@@ -58,7 +58,7 @@ def descend(search: Search, until: int) -> int:
 
 
 @subroutine
-def _open(search: Search, depth: int) -> None:
+def _open(search: SearchStack, depth: int) -> None:
     """Weigh a new state, and stand before its first move."""
     frame = search.frame[depth]
     frame.trees, frame.pairs, rest = 0, search.subset[frame.active].within, frame.active
@@ -86,7 +86,7 @@ def _scramble(word: Word) -> Word:
 
 
 @subroutine
-def _hash(search: Search, depth: int) -> None:
+def _hash(search: SearchStack, depth: int) -> None:
     """122 bits, from the places of each lineage, in any order.
 
     A run compares fewer than 2^40 pairs of hashes a day, so one in 2^82 such runs confuses two.

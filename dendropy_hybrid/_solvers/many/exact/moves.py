@@ -32,14 +32,14 @@ from dendropy_hybrid._solvers.many.exact.state import (
     MERGE,
     SPLIT,
     TANGLES,
-    Search,
+    SearchStack,
     note,
     transfer,
 )
 
 
 @subroutine
-def next_members(search: Search, depth: int) -> bool:
+def next_members(search: SearchStack, depth: int) -> bool:
     """Step to the next members that the bounds allow, and stand before the first one's parts."""
     frame = search.frame[depth]
     while (frame.stage < TANGLES and _next_fork(search, depth)) or _next_tangle(search, depth):
@@ -60,14 +60,14 @@ def next_members(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _first(search: Search, lineages: int) -> int:
+def _first(search: SearchStack, lineages: int) -> int:
     while search.tally[0].backward and lineages & lineages - 1:
         lineages &= lineages - 1
     return lowest(lineages)
 
 
 @subroutine
-def _next_fork(search: Search, depth: int) -> bool:
+def _next_fork(search: SearchStack, depth: int) -> bool:
     """In stage 0 both members are whole, in stage 1 the first is, and in stage 2 neither."""
     frame, lineage, member = search.frame[depth], search.lineage[depth], search.member[depth]
     if frame.stage == 1:  # the last fork of this stage is still in the frame, and has failed
@@ -104,7 +104,7 @@ def _next_fork(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _note_vain(search: Search, depth: int) -> None:
+def _note_vain(search: SearchStack, depth: int) -> None:
     """The forks with the first member whole have failed, and so has the one that only drops the
     second from the trees in which they are siblings."""
     trees = rest = search.frame[depth].siblings
@@ -116,7 +116,7 @@ def _note_vain(search: Search, depth: int) -> None:
 
 
 @subroutine
-def _list_candidates(search: Search, depth: int) -> None:
+def _list_candidates(search: SearchStack, depth: int) -> None:
     """A member of a tangle has two trees in its part, and leaves two for another member."""
     frame, lineage = search.frame[depth], search.lineage[depth]
     frame.stage, frame.size = TANGLES, 2
@@ -132,7 +132,7 @@ def _list_candidates(search: Search, depth: int) -> None:
 
 
 @subroutine
-def _next_tangle(search: Search, depth: int) -> bool:
+def _next_tangle(search: SearchStack, depth: int) -> bool:
     frame = search.frame[depth]
     while True:
         search.tally[0].work += 1
@@ -147,7 +147,7 @@ def _next_tangle(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _next_chosen(search: Search, depth: int) -> bool:
+def _next_chosen(search: SearchStack, depth: int) -> bool:
     """Step to the next set of candidates, with as many of them whole as may be."""
     frame, lineage, member = search.frame[depth], search.lineage[depth], search.member[depth]
     low = frame.chosen & -frame.chosen  # the next number with as many bits
@@ -172,7 +172,7 @@ def _next_chosen(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _can_tangle(search: Search, depth: int) -> bool:
+def _can_tangle(search: SearchStack, depth: int) -> bool:
     """The whole members share no tree, and leave two for each of the others."""
     frame, lineage, member = search.frame[depth], search.lineage[depth], search.member[depth]
     used = 0
@@ -189,7 +189,7 @@ def _can_tangle(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def make_move(search: Search, depth: int) -> None:
+def make_move(search: SearchStack, depth: int) -> None:
     """Put the state after the chosen move on the stack."""
     frame, child, below = search.frame[depth], search.frame[depth + 1], depth + 1
     child.alive, child.active, child.logged = frame.alive, frame.active, frame.logged
@@ -215,7 +215,7 @@ def make_move(search: Search, depth: int) -> None:
 
 
 @subroutine
-def _merge(search: Search, depth: int, x: int, y: int) -> int:
+def _merge(search: SearchStack, depth: int, x: int, y: int) -> int:
     """A part that adds no tree leaves no trace, so that equal states get equal hashes."""
     lineage = search.lineage[depth]
     if lineage[y].trees & ~lineage[x].trees == 0 and lineage[y].trees != lineage[x].trees:

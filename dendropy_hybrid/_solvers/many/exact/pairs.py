@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from dendropy_hybrid._core.jit import subroutine
 from dendropy_hybrid._solvers.many.bits import count, lowest
-from dendropy_hybrid._solvers.many.exact.state import Search
+from dendropy_hybrid._solvers.many.exact.state import SearchStack
 
 
 @subroutine
-def weigh_pairs(search: Search, depth: int) -> None:
+def weigh_pairs(search: SearchStack, depth: int) -> None:
     """Set `PAIR` for a new state, and find what each lineage eases."""
     frame, lineage, place = search.frame[depth], search.lineage[depth], search.place[depth]
     frame.total, rest = 0, frame.pairs
@@ -40,7 +40,7 @@ def weigh_pairs(search: Search, depth: int) -> None:
 
 
 @subroutine
-def pair_bound(search: Search, depth: int, p: int, gone: int, one: int, other: int) -> int:
+def pair_bound(search: SearchStack, depth: int, p: int, gone: int, one: int, other: int) -> int:
     """At most h of a pair without the lineages ``gone``, and with one at those two places.
 
     The tables know of one crossed lineage at a time. To leave the rest out cannot raise h.
@@ -65,7 +65,7 @@ def pair_bound(search: Search, depth: int, p: int, gone: int, one: int, other: i
 
 
 @subroutine
-def crossed_bound(search: Search, depth: int, p: int, x: int, y: int) -> int:
+def crossed_bound(search: SearchStack, depth: int, p: int, x: int, y: int) -> int:
     """At most h of a pair that loses ``x`` and ``y``, and gets a lineage in their stead.
 
     That stands at the place of ``x`` in its first tree, and of ``y`` in its second.
@@ -80,7 +80,7 @@ def crossed_bound(search: Search, depth: int, p: int, x: int, y: int) -> int:
 
 
 @subroutine
-def weigh_both(search: Search, depth: int) -> None:
+def weigh_both(search: SearchStack, depth: int) -> None:
     """Find by how much each pair's h falls if it loses both members of a move."""
     frame, member = search.frame[depth], search.member[depth]
     a, b = member[0].lineage, member[1].lineage
@@ -95,7 +95,7 @@ def weigh_both(search: Search, depth: int) -> None:
 
 
 @subroutine
-def falls(search: Search, depth: int, parted: int) -> tuple[int, int]:
+def falls(search: SearchStack, depth: int, parted: int) -> tuple[int, int]:
     """The pairs whose h may fall by one or more in this move, and those where it may by two.
 
     ``parted`` has the pairs that a tangle's own split may part. A pair loses two members at most:
@@ -114,7 +114,7 @@ def falls(search: Search, depth: int, parted: int) -> tuple[int, int]:
 
 
 @subroutine
-def set_demands(search: Search, depth: int, once: int, twice: int, risen: int) -> None:
+def set_demands(search: SearchStack, depth: int, once: int, twice: int, risen: int) -> None:
     """Each pair's h, less one for ``once`` and for ``twice``, and plus one for ``risen``."""
     rest, demand = search.frame[depth].pairs, search.demand[depth]
     search.tally[0].work += count(rest) >> 2

@@ -7,13 +7,15 @@ from __future__ import annotations
 
 from dendropy_hybrid._core.jit import subroutine
 from dendropy_hybrid._solvers.many.bits import count, lowest
-from dendropy_hybrid._solvers.many.exact.cover import FEW_TREES, can_cover, most_parted
+from dendropy_hybrid._solvers.many.exact.cover import COUNTING_SUFFICES, can_cover, most_parted
 from dendropy_hybrid._solvers.many.exact.pairs import crossed_bound, falls, set_demands
-from dendropy_hybrid._solvers.many.exact.state import TANGLES, Search
+from dendropy_hybrid._solvers.many.exact.state import TANGLES, SearchStack
 
 
 @subroutine
-def _fits(search: Search, depth: int, once: int, twice: int, allowed: int, fully: bool) -> bool:
+def _fits(
+    search: SearchStack, depth: int, once: int, twice: int, allowed: int, fully: bool
+) -> bool:
     """Whether so many reticulations might do, after those pairs' h have fallen.
 
     The sum is always checked. With few trees the rest costs more than it saves.
@@ -21,14 +23,14 @@ def _fits(search: Search, depth: int, once: int, twice: int, allowed: int, fully
     frame = search.frame[depth]
     if frame.total - count(once) - count(twice) > allowed * most_parted(frame.trees):
         return False
-    if not fully or frame.trees <= FEW_TREES:
+    if not fully or frame.trees <= COUNTING_SUFFICES:
         return True
     set_demands(search, depth, once, twice, 0)
     return can_cover(search, depth, allowed)
 
 
 @subroutine
-def weigh_splits(search: Search, depth: int) -> None:
+def weigh_splits(search: SearchStack, depth: int) -> None:
     """No split of a lineage does more than to take it from all its pairs."""
     frame = search.frame[depth]
     rest = frame.alive
@@ -42,7 +44,7 @@ def weigh_splits(search: Search, depth: int) -> None:
 
 
 @subroutine
-def may_succeed(search: Search, depth: int, parted: int, fully: bool) -> bool:
+def may_succeed(search: SearchStack, depth: int, parted: int, fully: bool) -> bool:
     """Whether the bounds allow the move, as far as it is chosen."""
     frame = search.frame[depth]
     once, twice = falls(search, depth, parted)
@@ -50,7 +52,7 @@ def may_succeed(search: Search, depth: int, parted: int, fully: bool) -> bool:
 
 
 @subroutine
-def leave_open(search: Search, depth: int, level: int) -> None:
+def leave_open(search: SearchStack, depth: int, level: int) -> None:
     """Any pair may lose a member whose part is not chosen, unless it is whole in a fork."""
     frame, member = search.frame[depth], search.member[depth, level]
     is_split = frame.stage == TANGLES or not frame.whole >> level & 1
@@ -58,7 +60,7 @@ def leave_open(search: Search, depth: int, level: int) -> None:
 
 
 @subroutine
-def begin_part(search: Search, depth: int) -> None:
+def begin_part(search: SearchStack, depth: int) -> None:
     frame, member = search.frame[depth], search.member[depth]
     here, given = member[frame.level], 0
     for i in range(frame.level):
@@ -78,7 +80,7 @@ def begin_part(search: Search, depth: int) -> None:
 
 
 @subroutine
-def next_parts(search: Search, depth: int, until: int) -> bool:
+def next_parts(search: SearchStack, depth: int, until: int) -> bool:
     """Step to the next parts that the bounds allow. False at their end, or at that much work."""
     frame, tally = search.frame[depth], search.tally[0]
     last = frame.size - (frame.stage != TANGLES)
@@ -96,7 +98,7 @@ def next_parts(search: Search, depth: int, until: int) -> bool:
 
 
 @subroutine
-def _next_part(search: Search, depth: int) -> bool:
+def _next_part(search: SearchStack, depth: int) -> bool:
     frame, member, subset = search.frame[depth], search.member[depth], search.subset
     here, is_whole = member[frame.level], frame.whole >> frame.level & 1
     own, is_tangle = search.lineage[depth, here.lineage], frame.stage == TANGLES
@@ -124,7 +126,7 @@ def _next_part(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _agreeing(search: Search, depth: int, part: int) -> int:
+def _agreeing(search: SearchStack, depth: int, part: int) -> int:
     """The pairs whose trees do the same with the second member, given the first one's part."""
     frame, subset = search.frame[depth], search.subset
     if frame.stage == TANGLES:
@@ -134,7 +136,7 @@ def _agreeing(search: Search, depth: int, part: int) -> int:
 
 
 @subroutine
-def _may_split(search: Search, depth: int) -> bool:
+def _may_split(search: SearchStack, depth: int) -> bool:
     """Not if one half is empty, which a cheaper move covers, or is among the trees left in vain.
 
     Nor if the bounds rule out the state after this split alone, since it could come first.
@@ -156,7 +158,7 @@ def _may_split(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _next_side(search: Search, depth: int) -> bool:
+def _next_side(search: SearchStack, depth: int) -> bool:
     """Each part of a tangle goes both ways."""
     frame, member = search.frame[depth], search.member[depth]
     here = member[frame.size]
@@ -173,7 +175,7 @@ def _next_side(search: Search, depth: int) -> bool:
 
 
 @subroutine
-def _may_follow(search: Search, depth: int) -> bool:
+def _may_follow(search: SearchStack, depth: int) -> bool:
     """Set the demands after the whole move, and hold them against the bounds.
 
     Two trees that give different members to the same side get a crossed lineage. The next state

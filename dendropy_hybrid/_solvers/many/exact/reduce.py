@@ -12,7 +12,7 @@ from dendropy_hybrid._solvers.many.exact.state import (
     LONE,
     MERGE,
     RETIRE,
-    Search,
+    SearchStack,
     find_siblings,
     note,
     transfer,
@@ -21,7 +21,7 @@ from dendropy_hybrid._solvers.many.exact.state import (
 
 
 @subroutine
-def reduce(search: Search, depth: int) -> None:
+def reduce(search: SearchStack, depth: int) -> None:
     frame, before = search.frame[depth], -1
     while before != frame.logged:
         before, rest = frame.logged, frame.active
@@ -40,7 +40,7 @@ def reduce(search: Search, depth: int) -> None:
 
 
 @subroutine
-def _drop_lineage(search: Search, depth: int, a: int) -> None:
+def _drop_lineage(search: SearchStack, depth: int, a: int) -> None:
     """A lineage of one tree can hang from that tree's path, wherever the tree wants it.
 
     One that has the same sibling in all its trees can hang from the edge above that sibling.
@@ -61,7 +61,7 @@ def _drop_lineage(search: Search, depth: int, a: int) -> None:
 
 
 @subroutine
-def _drop_tree(search: Search, depth: int, i: int) -> None:
+def _drop_tree(search: SearchStack, depth: int, i: int) -> None:
     """Every network displays a tree of two leaves, and a tree that another shows."""
     frame, own = search.frame[depth], search.tree[depth, i].lineages
     leader = -1
@@ -85,7 +85,7 @@ def _drop_tree(search: Search, depth: int, i: int) -> None:
 
 
 @subroutine
-def _shows(search: Search, depth: int, j: int, i: int) -> bool:
+def _shows(search: SearchStack, depth: int, j: int, i: int) -> bool:
     """A binary tree shows each tree on some of its leaves that it has no conflict with."""
     own, low, high = search.tree[depth, i].lineages, min(i, j), max(i, j)
     if not search.binary[j] or own & ~search.tree[depth, j].lineages:

@@ -93,7 +93,7 @@ TALLY = _integers(
 )
 
 
-class Search(NamedTuple):
+class SearchStack(NamedTuple):
     # What is given; see `Tables` for `at` and `h`, and `cover` for `far` and `tidy`.
     vertex: Any  # [tree, vertex]
     at: Any
@@ -123,7 +123,7 @@ class Search(NamedTuple):
 
 
 @subroutine
-def find_siblings(search: Search, depth: int, t: int) -> None:
+def find_siblings(search: SearchStack, depth: int, t: int) -> None:
     """Set `PLACE.siblings` in one tree. They stay siblings while the tree only loses leaves."""
     place, vertex, tree = search.place[depth], search.vertex[t], search.tree[depth, t]
     rest = tree.lineages
@@ -146,14 +146,14 @@ def find_siblings(search: Search, depth: int, t: int) -> None:
 
 
 @subroutine
-def wake(search: Search, depth: int, x: int) -> None:
+def wake(search: SearchStack, depth: int, x: int) -> None:
     """Forget `PLACE.vain` for a lineage that a step has touched."""
     for t in range(search.place.shape[2]):
         search.place[depth, x, t].vain = 0
 
 
 @subroutine
-def note(search: Search, depth: int, kind: int, x: int, y: int, trees: int) -> None:
+def note(search: SearchStack, depth: int, kind: int, x: int, y: int, trees: int) -> None:
     step = search.log[search.frame[depth].logged]
     step[0], step[1], step[2], step[3] = kind, x, y, trees
     search.frame[depth].logged += 1
@@ -162,7 +162,7 @@ def note(search: Search, depth: int, kind: int, x: int, y: int, trees: int) -> N
 
 
 @subroutine
-def transfer(search: Search, depth: int, x: int, y: int, trees: int) -> None:
+def transfer(search: SearchStack, depth: int, x: int, y: int, trees: int) -> None:
     """Pass these trees from lineage ``x`` to ``y``. With -1 for that, they lose it."""
     frame, lineage, place = search.frame[depth], search.lineage[depth], search.place[depth]
     wake(search, depth, x)

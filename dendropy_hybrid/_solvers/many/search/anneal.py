@@ -16,6 +16,7 @@ from dendropy_hybrid._solvers.many.search.state import (
     LOOSE,
     PLAN,
     SAVED_VERTICES,
+    SPARE_EDGES,
     State,
     below,
     copy_vertex,
@@ -40,10 +41,10 @@ class Leg(NamedTuple):
 
 
 @lean_kernel
-def anneal(state: State, leg: Leg) -> None:
+def anneal(state: State, leg: Leg) -> bool:
     """Place the taxa that have no place yet, one a move, and then try random moves.
 
-    Returns early if a taxon needs more vertices than are free.
+    Returns early, with False, if a taxon needs more vertices than are free.
     """
     tally, lists = state.tally[0], state.lists
     if tally.move == 0:
@@ -52,10 +53,10 @@ def anneal(state: State, leg: Leg) -> None:
     while tally.work < leg.until and (tally.unplaced or tally.reticulations > leg.enough):
         tally.move += 1
         tally.saved_vertices = tally.saved_nodes = 0
-        tally.standing, free = tally.reticulations, tally.free
-        if tally.unplaced:
-            if free < 2 * state.node_at.shape[1]:
-                return
+        tally.standing, free, unplaced = tally.reticulations, tally.free, tally.unplaced
+        if unplaced:
+            if free < 2 * min(state.node_at.shape[1], SPARE_EDGES):
+                return False
             groups, tolerance, most = _next_taxon(state), math.inf, tally.vertices
         else:
             tolerance = -leg.temperature * math.log((below(tally, _RANDOM) + 1) / _RANDOM)
@@ -75,10 +76,14 @@ def anneal(state: State, leg: Leg) -> None:
             tally.free = free
             if tally.respaced == tally.move:
                 respace(state)
+            if unplaced:
+                tally.unplaced = unplaced
+                return False
         tally.work += 20 + tally.saved_vertices * state.trees.shape[1] + 2 * tally.saved_nodes
         ends = tally.work >= leg.until or tally.reticulations <= leg.enough
         if not tally.unplaced and (ends or tally.work >= tally.next_record):
             _record(state)
+    return True
 
 
 @subroutine

@@ -1,14 +1,18 @@
-"""The best network of a search, with no more resolution than some tree asks for."""
+"""Reads the best network out of the `State` of a search."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from dendropy_hybrid._core.jit import lean_kernel
+from dendropy_hybrid._core.stacked import Hashes, taxon_hashes
+from dendropy_hybrid._core.tree import Ints, ints
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many.search.state import BEST, State
 
 
 def best_wiring(state: State) -> Wiring:
+    """With no more resolution than some tree asks for."""
     vertices, taxa = int(state.tally[0]["vertices"]), int(state.tally[0]["taxa"])
     tail = state.edge["tail"][2 * BEST * vertices :].reshape(-1, 2)
     use = state.trees["use"][2 * BEST * vertices :].astype("<u8")
@@ -34,3 +38,26 @@ def best_wiring(state: State) -> Wiring:
         if second[v] >= 0
     }
     return Wiring(parent, taxon, others)
+
+
+def backbone_clades(state: State) -> Hashes:
+    """Those of the tree that takes the edge with more trees, or else with the earliest one."""
+    vertices, taxa = int(state.tally[0]["vertices"]), int(state.tally[0]["taxa"])
+    edge = state.edge[2 * BEST * vertices :].reshape(-1, 2)
+    lead = edge["load"][:, 1] - edge["load"][:, 0]
+    tied = np.flatnonzero((lead == 0) & (edge["tail"][:, 1] >= 0))
+    use = state.trees["use"][2 * BEST * vertices :].reshape(vertices, 2, -1)[tied].astype("<u8")
+    earliest = np.unpackbits(use.view(np.uint8), axis=2, bitorder="little").argmax(axis=2)
+    lead[tied] = earliest[:, 0] - earliest[:, 1]
+    clades = np.zeros(vertices, np.uint64)
+    clades[1:taxa] = taxon_hashes(np.arange(taxa - 1, dtype=np.int32))
+    upward = np.argsort(-state.vertex["key"][BEST * vertices :])
+    _add_upward(ints(np.where(lead > 0, *edge["tail"].T[::-1])), ints(upward), clades)
+    return clades
+
+
+@lean_kernel
+def _add_upward(parent: Ints, upward: Ints, sums: Hashes) -> None:
+    for v in upward:
+        if parent[v] >= 0:
+            sums[parent[v]] += sums[v]

@@ -14,6 +14,7 @@ from dendropy_hybrid._solvers.many.search.state import (
     LOOSE,
     NODE,
     ROWS,
+    SPARE_EDGES,
     TALLY,
     TREES,
     VERTEX,
@@ -29,7 +30,9 @@ def new_state(trees: Sequence[Tree], weights: Sequence[int], order: Ints, seed: 
     leaves = np.flatnonzero((node["tie"] > 0) & (node["tie"] < taxa))
     tally["random"], tally["taxa"], tally["nodes"] = seed, taxa, len(node)
     tally["unplaced"], tally["best_reticulations"] = len(leaves), np.iinfo(np.int64).max
-    state = _allocated(4 * taxa + 2 * len(trees) + 64, len(trees), tally, np.tile(node, 3))
+    state = _allocated(
+        4 * taxa + 2 * min(len(trees), SPARE_EDGES) + 64, len(trees), tally, np.tile(node, 3)
+    )
     state = state._replace(price=np.minimum(np.arange(sum(weights) + 1.0), 1))
     turn = np.argsort(order)[node["tie"][leaves] - 1]
     state.lists[LOOSE, : len(leaves)] = leaves[np.argsort(-turn, kind="stable")]
@@ -69,6 +72,16 @@ def enlarged(state: State) -> State:
     new.lists[LOOSE, : state.lists.shape[1]] = state.lists[LOOSE]
     reindex(new)
     return new
+
+
+def copied(state: State, spare: State) -> State:
+    """A copy that `reindex` completes. It takes over the arrays of ``spare`` if they fit."""
+    if spare.node_at.shape != state.node_at.shape:
+        vertices, trees = state.node_at.shape
+        spare = _allocated(vertices, trees, spare.tally, spare.node)
+    for name in "vertex", "edge", "trees", "node", "tally":
+        np.copyto(getattr(spare, name), getattr(state, name))
+    return spare._replace(price=state.price.copy())
 
 
 def reindex(state: State) -> None:
