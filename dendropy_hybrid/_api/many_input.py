@@ -42,7 +42,7 @@ class StudyInput(NamedTuple):
 
 
 def read_study(
-    source: Any, pick: Pick, check_size: SizeCheck, trace: Pick | None = None
+    source: Any, pick: Pick | None, check_size: SizeCheck, trace: Pick | None = None
 ) -> StudyInput:
     """Too large an input is refused before all of it is read."""
     entries = each_tree(source)

@@ -31,7 +31,7 @@ class NetworkOptions(StudyOptions, total=False):
 
 
 class StudySettings(NamedTuple):
-    pick: Pick
+    pick: Pick | None
     seed: int
     time_limit: float
     preparation: Options

@@ -46,7 +46,8 @@ def from_choices(
     """`assemble` for any network, given the parent array in which each tree is displayed."""
     parent, taxon, heads = graph.parent.tolist(), graph.taxon.tolist(), graph.heads().tolist()
     stubs = np.flatnonzero(graph.tag < 0).tolist()
-    edges, top = [], {}
+    edges = []
+    top: dict[int, int] = {}  # the highest reticulation so far that stands for a vertex
     second = np.zeros((len(choices), len(stubs)), bool)
     for row, stub in enumerate(stubs):
         v = head = heads[stub]

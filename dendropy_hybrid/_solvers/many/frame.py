@@ -13,7 +13,7 @@ import numpy as np
 
 from dendropy_hybrid._core.refine import refine
 from dendropy_hybrid._core.stacked import clade_hashes, stacked
-from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
+from dendropy_hybrid._core.tree import Flags, Indices, Ints, Tree, ints, tidy
 
 _BATCH = 100_000  # vertices of the frame, over all the trees that are held against it at once
 
@@ -48,7 +48,7 @@ def common_frame(trees: Sequence[Tree], taxa: int) -> Tree:
         if len(frame.parent) > taxa + 1:
             _, _, place, image = _against(*_side_by_side(batch, frame, taxa))
             contradicted = ((image >= 0) & (place[image] < 0))[: len(batch) * len(frame.parent)]
-            frame = contracted(frame, contradicted.reshape(len(batch), -1).any(axis=0))
+            frame = contracted(frame, contradicted.reshape(len(batch), -1).sum(axis=0) > 0)
     return frame
 
 
@@ -57,7 +57,6 @@ def parts_of(trees: Sequence[Tree], frame: Tree, rank: Ints, taxa: int) -> Parts
     size, done = len(frame.parent), 0
     touching, is_unresolved = np.zeros(size, np.int32), np.zeros(size, bool)
     found: dict[int, dict[bytes, tuple[Tree, list[int]]]] = {}
-    holders_of: dict[tuple[int, bytes, bytes], list[int]] = {}  # spares most canonical forms
     for batch in _batches(trees, frame):
         tree, frames, all_taxa = _side_by_side(batch, frame, taxa)
         refined, origin, place, image = _against(tree, frames, all_taxa)
@@ -72,14 +71,11 @@ def parts_of(trees: Sequence[Tree], frame: Tree, rank: Ints, taxa: int) -> Parts
         name[place[image[below]]] = rank[below % size]
         holder = np.full(len(refined.parent), -1)  # the vertex of the frame that a clade is
         holder[place] = origin
-        for at, parent, taxon in _parts(refined.parent, holder, name):
+        ordered, old = _in_order_of(refined, holder)
+        for at, part in _parts(ordered, holder[old], name[old]):
             index, vertex = divmod(at, size)
-            key = vertex, parent.tobytes(), taxon.tobytes()
-            if key not in holders_of:
-                part = _canonical(np.append(parent, -1), np.append(taxon, -1))
-                distinct = found.setdefault(vertex, {})
-                _, holders_of[key] = distinct.setdefault(tree_key(part), (part, []))
-            holders_of[key].append(done + index)
+            distinct = found.setdefault(vertex, {})
+            distinct.setdefault(tree_key(part), (part, []))[1].append(done + index)
         done += len(batch)
     return Parts({v: list(each.values()) for v, each in found.items()}, touching, is_unresolved)
 
@@ -129,36 +125,45 @@ def contracted(tree: Tree, gone: Flags) -> Tree:
     return tidy(parent, tree.taxon)[0]
 
 
-def _parts(parent: Ints, holder: Ints, name: Ints) -> Iterator[tuple[int, Ints, Ints]]:
-    """What lies between each clade of the frame and the next ones down, where that is no star.
+def _in_order_of(tree: Tree, key: Indices) -> tuple[Tree, Indices]:
+    """With siblings sorted by the least key of their leaves, so that equal parts have equal arrays.
 
-    Yields the clade's ``holder``, and the parents and names of the other vertices. The parent
-    that is beyond their range is the clade itself.
+    Also returns each vertex's old number.
     """
-    top = np.where(parent >= 0, parent, len(parent) - 1)  # the nearest clade of the frame above
-    while len(rising := np.flatnonzero(holder[top] < 0)):
-        top[rising] = top[top[rising]]
-    is_resolved = np.zeros(len(parent), bool)
-    is_resolved[top[holder < 0]] = True
-    members = np.flatnonzero(is_resolved[top[:-1]])
-    members = members[np.argsort(top[members], kind="stable")]
-    ends = np.flatnonzero(np.diff(top[members], prepend=-1, append=-1))
-    begin, end = (np.repeat(side, np.diff(ends)) for side in (ends[:-1], ends[1:]))
-    position = np.zeros(len(parent), np.intp)
-    position[members] = np.arange(len(members))
-    above = parent[members]
-    local, names = ints(np.where(holder[above] < 0, position[above], end) - begin), name[members]
-    clades = holder[top[members[ends[:-1]]]].tolist()
-    for clade, (low, high) in zip(clades, pairwise(ends.tolist()), strict=True):
-        yield clade, local[low:high], names[low:high]
-
-
-def _canonical(parent: Ints, taxon: Ints) -> Tree:
-    """With the children in the order of their least taxa, so that equal trees have equal arrays."""
-    least = np.where(taxon < 0, np.iinfo(np.int32).max, taxon).tolist()
-    for v, above in enumerate(parent[:-1].tolist()):
+    least = np.where(tree.taxon < 0, key.max(), key).tolist()
+    for v, above in enumerate(tree.parent[:-1].tolist()):
         if least[v] < least[above]:
             least[above] = least[v]
     order = np.argsort(least, kind="stable")
-    number = np.append(np.argsort(order), -1)
-    return tidy(number[parent[order]], taxon[order])[0]
+    number = np.full(len(order) + 1, -1, np.int32)
+    number[order] = np.arange(len(order))
+    ordered, origin = tidy(number[tree.parent[order]], tree.taxon[order])
+    return ordered, order[origin]
+
+
+def _parts(tree: Tree, holder: Indices, name: Ints) -> Iterator[tuple[int, Tree]]:
+    """What lies between each clade of the frame and the next ones down, where that is no star.
+
+    Yields the clade's ``holder`` with a tree whose taxa are the ``name`` of those next ones.
+    """
+    parent, size = tree.parent, len(tree.parent)
+    top = np.where(parent >= 0, parent, size - 1).astype(np.int64)  # the nearest clade above
+    while len(rising := np.flatnonzero(holder[top] < 0)):
+        top[rising] = top[top[rising]]
+    is_root = np.zeros(size, bool)
+    is_root[top[holder < 0]] = True
+    # A clade is a leaf of one part, and the root of another. Sort the vertices part by part.
+    below, roots = np.flatnonzero(is_root[top[:-1]]), np.flatnonzero(is_root)
+    places = np.sort(np.append(top[below] * size + below, roots * size + roots))
+    root, vertex = np.divmod(places, size)
+    begin = np.searchsorted(places, root * size)
+    above, start = (
+        ints(np.searchsorted(places, root * size + array[vertex]) - begin)
+        for array in (parent, tree.start)
+    )
+    taxon = name[vertex]
+    ends = np.flatnonzero(vertex == root)
+    above[ends] = taxon[ends] = -1
+    spans = pairwise([0, *(ends + 1).tolist()])
+    for clade, (low, high) in zip(holder[roots].tolist(), spans, strict=True):
+        yield clade, Tree(above[low:high], taxon[low:high], start[low:high])

@@ -16,7 +16,7 @@ from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._support.errors import HybridError
 
 _HASTE_SECONDS = 1.0  # past the limit, to finish a first network that has a stopgap
-_LONG_HASTE_SECONDS = 3.0  # and one that has none
+_LONG_HASTE_SECONDS = 2.5  # and one that has none
 _MOST_OVERTIME = 3.0  # seconds, by the estimates
 _SECONDS_PER_LEAF = 4e-6  # of the input, to cut the trees and to lay out a search
 _SECONDS_PER_CHOICE = 2e-7  # of one tree at one reticulation, to trace and check it in haste

@@ -15,7 +15,7 @@ import numpy as np
 
 from dendropy_hybrid._core.refine import refine
 from dendropy_hybrid._core.stacked import Hashes, clade_hashes, stacked
-from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints, tidy
+from dendropy_hybrid._core.tree import Flags, Indices, Ints, Tree, ints, tidy
 from dendropy_hybrid._solvers.many.frame import common_frame, contracted, parts_of, tree_key
 from dendropy_hybrid._solvers.many.reach import FEW_TAXA, FEW_TREES, most_taxa
 
@@ -79,7 +79,7 @@ def _cut_at(frame: Tree, copies: list[Copies], taxa: int) -> Cut:
     return Cut(frame, pieces, stand_in, is_covered, is_partial, parts.is_unresolved)
 
 
-def _piece(vertex: int, children: Ints, parts: list[Copies], total: int) -> Piece:
+def _piece(vertex: int, children: Indices, parts: list[Copies], total: int) -> Piece:
     trees, followers = _essential(parts, len(children))
     mentioned = np.unique(np.concatenate([tree.taxon for tree in trees]))[1:]
     if len(mentioned) < len(children):  # the others stay children of the vertex
@@ -98,7 +98,7 @@ def _majority(parts: list[Copies], total: int) -> Hashes:
     return clades[2 * np.bincount(which, weight[is_clade]) > total]
 
 
-def _stand_ins(frame: Tree, holders: Ints) -> Ints:
+def _stand_ins(frame: Tree, holders: Indices) -> Ints:
     best, count = frame.taxon.tolist(), [*holders.tolist(), -1]
     for v, above in enumerate(frame.parent[:-1].tolist()):
         if count[best[v]] > count[best[above]]:
