@@ -38,7 +38,11 @@ def smallest_network(
         return whole_pair(trees[0], trees[1], labels, budget)
     overtime.check_input(trees, budget)
     found = cut(trees, len(labels))
-    solvers = [_solver(piece, seed, thorough) for piece in found.pieces]
+    conflicts = [piece for piece in found.pieces if len(piece.trees) > 1]
+    overtime.check_pieces(len(conflicts), budget)
+    worst = sum(overtime.stopgap_size(piece.trees, len(piece.children)) for piece in conflicts)
+    haste = overtime.Haste(worst, len(trees), budget)
+    solvers = [_solver(piece, seed, thorough, haste, budget) for piece in found.pieces]
     working = [solver for solver in solvers if not isinstance(solver, Wiring)]
     pairs = [solver for solver in working if isinstance(solver, TwoTrees)]
     searches = [solver for solver in working if not isinstance(solver, TwoTrees)]
@@ -46,12 +50,13 @@ def smallest_network(
     def report() -> None:
         budget.report(sum(each.lower for each in working), sum(each.upper for each in working))
 
-    for pair in pairs:
-        pair.solve(budget.share(math.inf), _QUICK_STEPS)
     hard, timed_out = [pair for pair in pairs if pair.lower < pair.upper], False
     if searches:
-        timed_out = _search(searches, len(trees), budget, 0.5 if hard else 1, report)
+        share = budget.share(budget.remaining() / (2 if hard else 1))
+        timed_out = _search(searches, len(trees), haste, share, report)
     for done, pair in enumerate(hard):
+        if budget.expired():
+            break
         report()
         pair.solve(
             budget if len(working) == 1 else budget.share(budget.remaining() / (len(hard) - done))
@@ -76,12 +81,18 @@ def smallest_network(
     )
 
 
-def _solver(piece: Piece, seed: int, thorough: bool) -> Wiring | TwoTrees | PieceSearch:
+def _solver(
+    piece: Piece, seed: int, thorough: bool, haste: overtime.Haste, budget: Budget
+) -> Wiring | TwoTrees | PieceSearch:
+    """Two trees get a first few steps at once. Too late for that, a search gives a stopgap."""
     first, *others = piece.trees
     if not others:
         return Wiring(first.parent.tolist(), first.taxon.tolist(), {})
-    if len(others) == 1 and on_common_taxa(first, others[0], len(piece.children)):
-        return TwoTrees(first, others[0])
+    is_pair = len(others) == 1 and haste.goes_on(0)
+    if is_pair and on_common_taxa(first, others[0], len(piece.children)):
+        pair = TwoTrees(first, others[0])
+        pair.solve(budget.share(math.inf), _QUICK_STEPS)
+        return pair
     from dendropy_hybrid._solvers.many.rounds import PieceSearch
 
     return PieceSearch(piece, seed, thorough)
@@ -90,15 +101,14 @@ def _solver(piece: Piece, seed: int, thorough: bool) -> Wiring | TwoTrees | Piec
 def _search(
     searches: list[PieceSearch],
     trees: int,
-    whole: Budget,
-    share: float,
+    haste: overtime.Haste,
+    budget: Budget,
     report: Callable[[], None],
 ) -> bool:
-    """Take that share of the time, and return whether it ran out.
+    """Returns whether time ran out.
 
     Every piece has its round before any has its next, so none starves.
     """
-    budget = whole.share(whole.remaining() * share)
     searching = budget.share(budget.remaining() * _SEARCH_SHARE)
 
     def run(tasks: list[Task], allowance: Budget, report: Callable[[], None]) -> bool:
@@ -111,7 +121,6 @@ def _search(
 
     with thread_pool(THREADS) as threads:
         try:
-            haste = overtime.Haste(sum(each.upper for each in searches), trees, whole)
             first: list[Task] = [each.prover.solve_one_pair for each in searches]
             first += [partial(s.build, lane, haste.goes_on) for s in searches for lane in range(2)]
             run(first, searching, lambda: None)

@@ -19,6 +19,7 @@ _HASTE_SECONDS = 1.0  # past the limit, to finish a first network that has a sto
 _LONG_HASTE_SECONDS = 2.5  # and one that has none
 _MOST_OVERTIME = 3.0  # seconds, by the estimates
 _SECONDS_PER_LEAF = 4e-6  # of the input, to cut the trees and to lay out a search
+_SECONDS_PER_PIECE = 2.5e-4  # to put its stopgap into the network
 _SECONDS_PER_CHOICE = 2e-7  # of one tree at one reticulation, to trace and check it in haste
 
 
@@ -56,8 +57,16 @@ class Haste:
 
 def check_input(trees: Sequence[Tree], budget: Budget) -> None:
     leaves = sum(tree.leaf_count for tree in trees)
-    if (seconds := _SECONDS_PER_LEAF * leaves) > budget.remaining() + _MOST_OVERTIME:
-        raise _too_late(f"trees with {leaves:,} leaves in all take {seconds:.0f} s or more", budget)
+    _check(_SECONDS_PER_LEAF * leaves, f"trees with {leaves:,} leaves in all", budget)
+
+
+def check_pieces(pieces: int, budget: Budget) -> None:
+    _check(_SECONDS_PER_PIECE * pieces, f"{pieces:,} separate conflicts", budget)
+
+
+def _check(seconds: float, what: str, budget: Budget) -> None:
+    if seconds > budget.remaining() + _MOST_OVERTIME:
+        raise _too_late(f"{what} take {seconds:.0f} s or more", budget)
 
 
 def _too_late(reason: str, budget: Budget) -> BaseException:

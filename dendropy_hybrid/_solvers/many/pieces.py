@@ -32,7 +32,16 @@ class Piece(NamedTuple):
     children: list[int]
     trees: list[Tree]  # none is shown by showing another
     followers: list[list[int]]  # for each of them, the input trees that it stands for
-    majority: Hashes  # the clades that more than half of the input trees have here
+    votes: list[Copies]  # all the distinct trees, also those that another shows
+    voters: int  # the input trees, also those that are stars here
+
+    def majority(self) -> Hashes:
+        """The clades that more than half of the input trees have."""
+        trees = stacked([tree for tree, _ in self.votes])
+        weight = np.repeat([len(own) for _, own in self.votes], np.diff(trees.offset))
+        is_clade = (trees.taxon < 0) & (trees.parent >= 0)
+        clades, which = np.unique(clade_hashes(trees)[is_clade], return_inverse=True)
+        return clades[2 * np.bincount(which, weight[is_clade]) > self.voters]
 
 
 class Cut(NamedTuple):
@@ -86,16 +95,7 @@ def _piece(vertex: int, children: Indices, parts: list[Copies], total: int) -> P
         number = ints(np.searchsorted(mentioned, [*range(len(children)), -1], "right") - 1)
         trees = [tree._replace(taxon=number[tree.taxon]) for tree in trees]
         parts = [(part._replace(taxon=number[part.taxon]), own) for part, own in parts]
-    majority = _majority(parts, total) if len(trees) > 2 else np.zeros(0, np.uint64)
-    return Piece(vertex, children[mentioned].tolist(), trees, followers, majority)
-
-
-def _majority(parts: list[Copies], total: int) -> Hashes:
-    trees = stacked([part for part, _ in parts])
-    weight = np.repeat([len(own) for _, own in parts], np.diff(trees.offset))
-    is_clade = (trees.taxon < 0) & (trees.parent >= 0)
-    clades, which = np.unique(clade_hashes(trees)[is_clade], return_inverse=True)
-    return clades[2 * np.bincount(which, weight[is_clade]) > total]
+    return Piece(vertex, children[mentioned].tolist(), trees, followers, parts, total)
 
 
 def _stand_ins(frame: Tree, holders: Indices) -> Ints:
@@ -152,14 +152,14 @@ def _essential(parts: list[Copies], taxa: int) -> tuple[list[Tree], list[list[in
     for tree, followers in parts:
         for other, others in kept:
             if len(other.parent) == len(tree.parent) or allowance == 0:
-                kept.append((tree, followers))
+                kept.append((tree, list(followers)))
                 break
             allowance -= 1
             if shows(other, tree, taxa):
                 others += followers
                 break
         else:
-            kept.append((tree, followers))
+            kept.append((tree, list(followers)))
     kept.sort(key=lambda part: min(part[1]))
     return [tree for tree, _ in kept], [followers for _, followers in kept]
 

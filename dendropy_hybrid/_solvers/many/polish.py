@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
-from dendropy_hybrid._core.stacked import clade_hashes, stacked
+from dendropy_hybrid._core.stacked import Hashes, clade_hashes, stacked
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many.pieces import Piece
 from dendropy_hybrid._solvers.many.search import Walker
@@ -32,31 +32,32 @@ def polished(walker: Walker, piece: Piece, lane: int, work: int, budget: Budget)
     The *guide* is a tree with most of the majority's clades. For one run it outweighs all the
     others together, which draws their paths to its own. No run adds a reticulation.
     """
+    majority = piece.majority()
     walker.charge_detours(_DETOUR)
-    if lane == 0 or not walker.lacking(piece.majority):  # or else time may end before any guide
+    if lane == 0 or not walker.lacking(majority):  # or else time may end before any guide
         walker.cool(work, _COOL, _FROZEN, 0, budget)
-    best = Polished(_cost(walker, piece), walker.wiring())
+    best = Polished(_cost(walker, majority), walker.wiring())
     weight = sum(map(len, piece.followers))
     for run in range(GUIDED_RUNS):
         if not best.cost[1] or budget.expired():
             break
-        guides = _closest_to_majority(piece)
+        guides = _closest(piece, majority)
         guide = guides[(2 * run + lane) % len(guides)]
         walker.charge_detours(_DETOUR, guide, weight)
         walker.cool(work // GUIDED_RUNS, _WARM, _FROZEN, 0, budget)
         walker.charge_detours(_DETOUR, guide, -weight)
-        if (cost := _cost(walker, piece)) < best.cost:
+        if (cost := _cost(walker, majority)) < best.cost:
             best = Polished(cost, walker.wiring())
     return best
 
 
-def _cost(walker: Walker, piece: Piece) -> tuple[int, int, float]:
-    return walker.best, walker.lacking(piece.majority), walker.merit[1]
+def _cost(walker: Walker, majority: Hashes) -> tuple[int, int, float]:
+    return walker.best, walker.lacking(majority), walker.merit[1]
 
 
-def _closest_to_majority(piece: Piece) -> list[int]:
+def _closest(piece: Piece, majority: Hashes) -> list[int]:
     """The trees that have the most of the majority's clades."""
     trees = stacked(piece.trees)
-    has = np.isin(clade_hashes(trees), piece.majority)
+    has = np.isin(clade_hashes(trees), majority)
     count = np.add.reduceat(has, trees.offset[:-1], dtype=np.int32)
     return np.flatnonzero(count == count.max()).tolist()

@@ -41,7 +41,7 @@ class Prover:
 
     def solve_one_pair(self, budget: Budget) -> None:
         """So that there is a bound even if the first network takes all the time."""
-        if self._needs_pairs:
+        if self._needs_pairs and not budget.expired():
             self._pairs.widen(1, 1, budget)
             self.bound = self._pairs.bound
 

@@ -71,7 +71,7 @@ class PieceSearch:
 
         Once the budget has ended, only the first lane goes on.
         """
-        if lane and budget.expired():
+        if (lane and budget.expired()) or not goes_on(0):
             return
         piece = self.piece
         weights, seed = list(map(len, piece.followers)), (self.seed, piece.vertex, lane)

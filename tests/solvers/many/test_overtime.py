@@ -11,6 +11,7 @@ from dendropy_hybrid._core.tree import ints, tidy
 from dendropy_hybrid._solvers.many import overtime, search, smallest_network
 from dendropy_hybrid._solvers.many.search.anneal import Leg, anneal
 from dendropy_hybrid._solvers.many.search.state import LOOSE, SPARE_EDGES
+from dendropy_hybrid._solvers.many.two_trees import TwoTrees
 
 
 def unrelated(trees, taxa):
@@ -85,3 +86,15 @@ def test_a_taxon_that_runs_out_of_vertices_is_placed_again(monkeypatch):
     )
     walker.build(Budget())
     assert checked_size(walker.wiring(), ladders, taxa) > SPARE_EDGES
+
+
+@pytest.mark.parametrize("third", ["(({0}a,{0}c),{0}b)", "(({0}a,{0}b),{0}c)"])
+def test_no_piece_is_begun_once_it_is_too_late(third, no_haste, monkeypatch):
+    shapes = "(({0}a,{0}b),{0}c)", "({0}a,({0}b,{0}c))", third
+    trees = [f"({','.join(shape.format(name) for name in 'pqrs')});" for shape in shapes]
+    monkeypatch.setattr(search.Walker, "__init__", None)
+    monkeypatch.setattr(TwoTrees, "__init__", None)
+    assert displays(dh.hybridization_network(trees, time_limit=0), trees)
+    monkeypatch.setattr(overtime, "_SECONDS_PER_PIECE", 1)
+    with pytest.raises(dh.HybridError, match="4 separate conflicts"):
+        dh.hybridization_network(trees, time_limit=0)
