@@ -5,7 +5,8 @@
 The table is tab-separated, with a row for each set: its `file`, relative to the table, and what
 others reached. Those columns are `bound`, `best`, `hybroscale`, `tc_seq`, and `phylofusion`,
 `alts` and `fhynch`, each of these three with its seconds in a column that ends in `_s`.
-The other parts are `planted`, `moves` and `story`; `--only` picks parts, or sets by their names.
+The other parts are `planted`, `limits`, `moves` and `story`; `--only` picks parts, or sets by their
+names.
 """
 
 from __future__ import annotations
@@ -22,10 +23,22 @@ from speed import alone, figure, peak_megabytes
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core import jit
+from dendropy_hybrid._core.generators import plain_newick, simulate
 
 PEERS = ("hybroscale", "tc_seq", "phylofusion", "alts", "fhynch")
 PLANTED = [(200, 25, 100), (10_000, 500, 8)]  # taxa, reticulations and trees
 PLANTED_SECONDS = 15
+# The kind of trees, their number, their taxa, and the time limit.
+LIMITS = [
+    ("planted", 20_000, 30, 60),
+    ("planted", 20_000, 200, 60),
+    ("planted", 20_000, 30, 1),
+    ("unrelated", 20_000, 30, 60),
+    ("unrelated", 500, 100, 1),
+    ("unrelated", 3, 50_000, 1),
+    ("stars of cherries", 5, 20_000, 1),
+    ("unrelated", 3, 1_000_000, 60),
+]
 
 
 def line(*cells: object) -> None:
@@ -162,6 +175,32 @@ def planted() -> None:
             line(*size, percent, *alone(run_planted, (*size, percent), None))
 
 
+def run_limit(case: tuple[str, int, int, int], _: object) -> list[object]:
+    kind, trees, taxa, limit = case
+    warm_up()
+    if kind == "planted":
+        drawn = list(dh.simulate(taxa, reticulations=5, trees=trees, missing=20, seed=1))
+    elif kind == "unrelated":
+        drawn = [plain_newick(simulate(taxa, 0, seed=seed)[0]) for seed in range(trees)]
+    else:
+        orders = (random.Random(seed).sample(range(taxa), taxa) for seed in range(trees))
+        pairs = (zip(order[::2], order[1::2], strict=True) for order in orders)
+        drawn = [f"({','.join(f'(t{a},t{b})' for a, b in each)});" for each in pairs]
+    begin = time.perf_counter()
+    try:
+        result = dh.hybridization_network(drawn, time_limit=limit)
+        outcome = f"{result.lower_bound} to {result.reticulations}"
+    except dh.HybridError:
+        outcome = "refused"
+    return [outcome, figure(time.perf_counter() - begin), f"{peak_megabytes():.0f}"]
+
+
+def limits() -> None:
+    header("kind", "trees", "taxa", "time limit", "reticulations", "s, with reading", "peak MB")
+    for case in LIMITS:
+        line(*case, *alone(run_limit, case, None))
+
+
 def moves() -> None:
     """The time of one move, with a reticulation for every eight taxa."""
     from dendropy_hybrid._core.budget import Budget
@@ -206,6 +245,8 @@ def main() -> None:
     warm_up()
     if wanted("planted"):  # first, since a new process starts with this one's peak of memory
         planted()
+    if wanted("limits"):
+        limits()
     if arguments.table:
         with arguments.table.open() as file:
             rows = [row for row in csv.DictReader(file, delimiter="\t") if wanted(row["file"])]

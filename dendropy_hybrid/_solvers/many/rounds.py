@@ -1,7 +1,8 @@
 """The work on one piece of three or more trees, in rounds that grow.
 
 A round is two walkers and a prover, side by side. Each sees only what the last round left, and
-stops after a count of steps. So neither the clock nor the number of cores has a say in the result.
+stops after an amount of *work*, which is a count of steps of about 10 ns. So neither the clock nor
+the number of cores has a say in the result. Each walker has its *lane*, 0 or 1.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from dendropy_hybrid._solvers.many.search import Walker
 
 Task = Callable[[Budget], None]
 
-_HOT, _COLD = (0.2, 0.4), 0.1  # the temperatures of a round, for each walker
+_HOT, _COLD = (0.2, 0.4), 0.1  # a round cools from one, by lane, to the other
 _FIRST_WORK = 1_000  # for each reticulation and tree
 _LONGEST = 300_000_000  # work in one round: some 3 s
 _BRIEF = _LONGEST // 10

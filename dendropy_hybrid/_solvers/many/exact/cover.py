@@ -1,4 +1,4 @@
-"""Whether so many reticulations can part each pair of trees as often as it demands.
+"""Whether so many reticulations can part each pair of trees as often as its h demands.
 
 The reticulations that part two trees are a network for those two; see `covering`. Write down, for
 each tree, which parent it takes at each reticulation: its *code*. The codes of two trees then

@@ -59,7 +59,7 @@ def descend(search: SearchStack, until: int) -> int:
 
 @subroutine
 def _open(search: SearchStack, depth: int) -> None:
-    """Weigh a new state, and stand before its first move."""
+    """Compute the bounds of a new state, and begin the list of its moves."""
     frame = search.frame[depth]
     frame.trees, frame.pairs, rest = 0, search.subset[frame.active].within, frame.active
     while rest:

@@ -40,7 +40,7 @@ from dendropy_hybrid._solvers.many.exact.state import (
 
 @subroutine
 def next_members(search: SearchStack, depth: int) -> bool:
-    """Step to the next members that the bounds allow, and stand before the first one's parts."""
+    """Step to the next members that the bounds allow, and begin the first one's parts."""
     frame = search.frame[depth]
     while (frame.stage < TANGLES and _next_fork(search, depth)) or _next_tangle(search, depth):
         search.tally[0].work += 2

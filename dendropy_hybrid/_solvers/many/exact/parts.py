@@ -1,6 +1,6 @@
 """The parts of a move's members, one after the other, and then the two sides of a tangle.
 
-Each is held against the bounds at once. What is still open is then taken at its best.
+The bounds are checked after each choice, with the best case assumed for what is not yet chosen.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ def _fits(
 
 @subroutine
 def weigh_splits(search: SearchStack, depth: int) -> None:
-    """No split of a lineage does more than to take it from all its pairs."""
+    """Rule out the lineages whose split would not help even if it parted all their pairs."""
     frame = search.frame[depth]
     rest = frame.alive
     while rest:
@@ -176,7 +176,7 @@ def _next_side(search: SearchStack, depth: int) -> bool:
 
 @subroutine
 def _may_follow(search: SearchStack, depth: int) -> bool:
-    """Set the demands after the whole move, and hold them against the bounds.
+    """Set the demands after the whole move, and check that the bounds allow them.
 
     Two trees that give different members to the same side get a crossed lineage. The next state
     starts from these demands, so nothing may set them again before it is opened.

@@ -53,10 +53,10 @@ LINEAGE = _integers(
     "trees",
     "mates",  # its siblings in any tree
     "pairs",  # those of its trees
-    "eases",  # the pairs whose h may fall if they lose it
+    "eases",  # the pairs of trees whose h may fall if a split parts them at this lineage
     "splits",  # 0 if the bounds rule out every split of it
-    "too_few",  # some of `eases` whose fall is known not to pay for a split, or -1
-    "listed",  # a list of the candidates for a tangle
+    "too_few",  # a subset of `eases` for which the bounds have ruled out a split, or -1
+    "listed",  # not of this lineage: the column lists the candidates for a tangle
 )
 MEMBER = _integers(  # after a tangle's last one comes its own split, with one side as the part
     "lineage",
@@ -69,12 +69,12 @@ MEMBER = _integers(  # after a tangle's last one comes its own split, with one s
 PLACE = np.dtype(  # of a lineage in a tree
     [
         ("taxa", np.int32),  # 0 if it is not there
-        ("vain", np.int32),  # trees, this among them, that the lineage leaves in vain; see `moves`
+        ("vain", np.int32),  # trees, this among them, that it is useless to split off; see `moves`
         ("siblings", np.int64),
     ]
 )
 VERTEX = _integers("parent", "beneath", "visit", "children")  # a leaf goes by its taxon
-TREE = _integers("taxa", "lineages", "listed")  # the last is a list of the active trees
+TREE = _integers("taxa", "lineages", "listed")  # the last column lists the active trees
 PAIR = _integers(
     "taxa",  # one for each lineage that has a taxon in common in the two trees
     "crossed",  # the lineages that both have, but with no taxon in common
@@ -89,7 +89,7 @@ CHOICE = _integers("tree", "untried", "waiting", "ties")  # a step in the search
 TALLY = _integers(
     *("depth", "work", "nodes", "visit"),
     "backward",  # 1 if moves take the lineages from the last
-    "news",  # how many there are
+    "news",  # the rows of `SearchStack.news` that are filled
 )
 
 
@@ -116,7 +116,7 @@ class SearchStack(NamedTuple):
     # The rest.
     log: Any  # [step, 4]
     failed: Any  # [entry, 2]: the states that are known to need more than some number
-    news: Any  # the latest of those entries
+    news: Any  # the latest of those entries, for the other thread
     choice: Any  # [step]
     codes: Any  # [step, tree]: those that are still open to it
     tally: Any  # one record

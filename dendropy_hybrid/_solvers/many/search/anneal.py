@@ -113,7 +113,7 @@ def _changes(state: State) -> tuple[int, float]:
 
 @subroutine
 def _record(state: State) -> None:
-    """Keep the network if it is the best, but so seldom that copying takes little of the time."""
+    """Copy the network if it is the best so far. A large one is copied only now and then."""
     tally = state.tally[0]
     if tally.reticulations > tally.best_reticulations or (
         tally.reticulations == tally.best_reticulations and tally.energy > tally.best_energy - 1e-6

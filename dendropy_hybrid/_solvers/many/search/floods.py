@@ -1,6 +1,7 @@
 """Where each loose lineage and its target can go, along open edges that its tree does not use.
 
-Both floods carry all trees at once, a word at a time.
+A *flood* is a breadth-first search. One goes down from the lineage's *target*, the paths where its
+tree may take it, and one up from the lineage. Both carry all trees at once, 64 to a word.
 """
 
 from __future__ import annotations
@@ -73,7 +74,7 @@ def flood_down(state: State) -> None:
 
 @subroutine
 def flood_up(state: State) -> None:
-    """It ends on a dead edge into a fork: a new edge there is that fork's only way in."""
+    """It stops on an edge into a fork that lost all its trees, which a new edge can replace."""
     tally, trees, edge = state.tally[0], state.trees, state.edge
     while tally.head != tally.queue:
         e = _dequeue(state)

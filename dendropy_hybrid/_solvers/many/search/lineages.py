@@ -114,7 +114,7 @@ def mark_target(state: State, n: int) -> None:
 def route(state: State, n: int) -> None:
     """Follow the downward flood back from ``n`` to its target, and fork there.
 
-    Where there are two ways, the busier is the likelier, which empties the other in time.
+    Of two ways it more often takes the one with more trees, so that the other may fall idle.
     """
     tally, edge, node, trees = state.tally[0], state.edge, state.node, state.trees
     tree, v = wide(node[n].tree), wide(node[n].tie)

@@ -63,7 +63,7 @@ NODE = np.dtype(
         ("right", np.int32),
         ("label", np.int32),
         ("tie", np.int32),
-        ("beside", np.int32),  # while it is loose, its former sibling; otherwise -1
+        ("beside", np.int32),  # while it is ripped out (*loose*), its former sibling; or else -1
         ("tree", np.int32),
         ("weight", np.int32),  # the input trees that its tree stands for
     ],
@@ -101,10 +101,10 @@ FREE = 0  # vertices
 SAVED_VERTICES = 1
 SAVED_NODES = 2
 LOOSE = 3  # nodes, in the order of their ripping
-DOWNS = 4  # the edges that either flood has reached
-UPS = 5
+DOWNS = 4  # the edges that the downward flood has reached
+UPS = 5  # and the upward one
 QUEUE = 6  # a ring of edges that have trees to pass on
-WORDS = 7  # those that have a tree to reroute
+WORDS = 7  # the words of a set of trees that hold a tree to reroute
 CENSUS = 8  # the reticulations, when they were last counted
 TAILS, TAIL_GAINS, HEADS, HEAD_GAINS = 9, 10, 11, 12  # the candidates for a new edge
 STACK = 13
