@@ -101,7 +101,7 @@ def estimate_network(
         say("measuring how sure each reticulation is")
         events, checked = _checked(network, search.faint(network), climber, judge, team, budget)
         best = search.best | {network.events: network}
-        total = float(whole.weighted.sum()) or 1.0
+        total = whole.total or 1.0
         return Estimate(
             network,
             fitter.known_lengths(network, whole),
@@ -167,17 +167,17 @@ def _checked(
 ) -> tuple[list[EventEstimate], bool]:
     """Every event gets its p. An interval that there was no time for is from 0 to 1."""
     checks = team.map(lambda event: EventCheck(network, event, climber, judge), range(len(faint)))
+    zs = climber.side_by_side(lambda own, check: check.evidence(own), checks)
     events = [
         EventEstimate(z, judge.p(z), (0.0, 1.0), [], is_faint)
-        for z, is_faint in zip([check.evidence() for check in checks], faint, strict=True)
+        for z, is_faint in zip(zs, faint, strict=True)
     ]
     team.budget = budget if budget.remaining() > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
     try:
         for at, interval in enumerate(team.map(EventCheck.interval, checks)):
             events[at] = events[at]._replace(interval=interval)
-        for at, check in enumerate(checks):
-            low, high = events[at].interval
-            events[at] = events[at]._replace(rivals=check.rivals(low < 0.5 < high))
+        rivals = team.map(lambda at: checks[at].rivals(events[at].interval), range(len(checks)))
+        events = [event._replace(rivals=own) for event, own in zip(events, rivals, strict=True)]
     except OutOfTime:
         return events, False
     finally:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -24,8 +26,11 @@ from dendropy_hybrid._solvers.coalescent.network import (
     without_event,
 )
 from dendropy_hybrid._solvers.coalescent.triplets import Triplets, TripletSource
+from dendropy_hybrid._solvers.coalescent.workers import Result, Task
 
 Neighbours = Callable[[SpeciesNetwork], Iterable[SpeciesNetwork]]
+
+_CLOSE = 500  # tolerances of misfit. The genes nearly always reject a network that is further off.
 
 
 class Climber:
@@ -34,7 +39,22 @@ class Climber:
     def __init__(self, source: TripletSource, fitter: Fitter, given: int | None) -> None:
         self.source, self.whole, self.fitter, self.given = source, source.whole, fitter, given
         self.side = source.side  # no edge may join the two sides of the root
-        self._at_least: dict[float, float] = {}  # the misfit to the whole study, by signature
+        self._at_least = ChainMap[float, float]()  # the misfit to the whole study, by signature
+
+    def side_by_side(
+        self, work: Callable[[Climber, Task], Result], tasks: Sequence[Task]
+    ) -> list[Result]:
+        """Each task gets a climber that learns nothing from the others until all are done.
+
+        So no result depends on which thread was first.
+        """
+        forks = [copy.copy(self) for _ in tasks]
+        for fork in forks:
+            fork._at_least = self._at_least.new_child()
+        results = self.fitter.workers.map(lambda at: work(forks[at], tasks[at]), range(len(tasks)))
+        for fork in forks:
+            self._at_least.update(fork._at_least.maps[0])
+        return results
 
     def in_window(self, network: SpeciesNetwork, event: int) -> tuple[SpeciesNetwork, Triplets]:
         """The network, which fits the whole study, fitted to the event's window instead."""
@@ -66,14 +86,17 @@ class Climber:
         return kept
 
     def climb(
-        self, network: SpeciesNetwork, triplets: Triplets, neighbours: Neighbours
+        self, network: SpeciesNetwork, triplets: Triplets, neighbours: Neighbours, ceiling: float = math.inf
     ) -> SpeciesNetwork:
-        """Take the best neighbour while one is better. ``network`` is fitted to ``triplets``."""
-        at_least = self._at_least if triplets is self.whole else {}
+        """Take the best neighbour while one is better, and below the misfit ``ceiling``.
+
+        ``network`` is fitted to ``triplets``.
+        """
+        at_least = self._at_least if triplets is self.whole else ChainMap()
         tried: set[float] = set()
         self.unseen([network], tried)
         while True:
-            target = network.misfit - 2 * triplets.tolerance
+            target = min(network.misfit - 2 * triplets.tolerance, ceiling)
             new = self.unseen(neighbours(network), tried)
             new = {
                 key: other for key, other in new.items() if at_least.get(key, -math.inf) < target
@@ -149,11 +172,14 @@ class Climber:
         near = {v if v < first else v - 3 for v in cycle(network, event)}
         others = [other - (other > event) for other in crossing(network, event) if others_move]
 
-        def neighbours(other: SpeciesNetwork) -> Iterator[SpeciesNetwork]:
+        def neighbours(other: SpeciesNetwork, others: list[int]) -> Iterator[SpeciesNetwork]:
             if self.given is None:
                 yield from swaps(other, edges_around(other, near))
             for moved in others:
                 if moved >= (self.given or 0):
                     yield from event_moves(other, moved, 1, self.given is not None)
 
-        return self.climb(best, triplets, neighbours)
+        if others:  # only if they can win back most of the loss
+            gap = max((best.misfit - network.misfit) / 3, _CLOSE * triplets.tolerance)
+            best = self.climb(best, triplets, lambda one: neighbours(one, others), network.misfit + gap)
+        return self.climb(best, triplets, lambda one: neighbours(one, []))

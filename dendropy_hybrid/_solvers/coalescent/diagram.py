@@ -16,14 +16,18 @@ that neither of the others can reach, so that few states are left and many tripl
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dendropy_hybrid._core.jit import lean_kernel
+from dendropy_hybrid._core.jit import lean_kernel, subroutine
 from dendropy_hybrid._core.tree import Floats, Ints
 from dendropy_hybrid._solvers.coalescent.network import is_hybrid, sort_upward
+
+# Compiled, an unsigned index saves the check for a negative one.
+index = cast(Callable[[int], int], np.uint32)
 
 ZERO, ONE, THIRD = 0, 1, 2  # the nodes of constant value, which make up state 0
 STATES, STEPS, PARAMETERS, COUNTED = 0, 1, 2, 3  # the entries of `Diagram.sizes`
@@ -162,7 +166,11 @@ def build_diagram(
     for t in range(0, len(taxa), 3):
         if sizes[STATES] >= room:
             return False
-        u, v, w = of_vertex[taxa[t]], of_vertex[taxa[t + 1]], of_vertex[taxa[t + 2]]
+        u, v, w = (
+            of_vertex[index(taxa[t])],
+            of_vertex[index(taxa[t + 1])],
+            of_vertex[index(taxa[t + 2])],
+        )
         nodes = _nodes(u, v, w, size, stop, states, sizes)
         diagram.of_form[t], diagram.of_form[t + 1], diagram.of_form[t + 2] = nodes
     _sum_counts(count, diagram)
@@ -182,7 +190,7 @@ def _sum_counts(count: Floats, diagram: Diagram) -> None:
     for node in range(nodes):
         diagram.genes[node] = 0.0
     for form in range(len(count)):
-        diagram.genes[diagram.of_form[form]] += count[form]
+        diagram.genes[index(diagram.of_form[form])] += count[form]
     for node in range(nodes):
         diagram.counted[counted] = node
         counted += diagram.genes[node] > 0
@@ -211,14 +219,14 @@ def _add_steps(state: int, size: int, places: Places, states: States, diagram: D
             sizes[STEPS] += 1
 
 
-@lean_kernel
+@subroutine
 def _nodes(
     a: int, b: int, c: int, size: int, stop: NDArray[np.int16], states: States, sizes: Ints
 ) -> tuple[int, int, int]:
     """The nodes of three lineages, each moved up to where it next matters. Adds a new state."""
-    u = int(min(stop[a * size + b], stop[a * size + c]))
-    v = int(min(stop[b * size + a], stop[b * size + c]))
-    w = int(min(stop[c * size + a], stop[c * size + b]))
+    u = int(min(stop[index(a * size + b)], stop[index(a * size + c)]))
+    v = int(min(stop[index(b * size + a)], stop[index(b * size + c)]))
+    w = int(min(stop[index(c * size + a)], stop[index(c * size + b)]))
     low, high = min(u, v, w), max(u, v, w)
     if low == high:
         return THIRD, THIRD, THIRD

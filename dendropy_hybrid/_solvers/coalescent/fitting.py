@@ -22,6 +22,7 @@ from dendropy_hybrid._solvers.coalescent.diagram import (
 )
 from dendropy_hybrid._solvers.coalescent.likelihood import (
     LEAST_NOISE,
+    Goal,
     Values,
     empty_values,
     minimise,
@@ -33,6 +34,8 @@ from dendropy_hybrid._solvers.coalescent.workers import Workers
 LONGEST = 10.0  # coalescent units. No study has the genes to tell a longer edge from this one.
 _MARGIN = 0.02  # A fit starts with its angles this far from 0 and 1, where the gradient vanishes.
 _PATIENCE = 20  # tolerances. A fit that is this near its target is not given up.
+_REACH = 0.05  # for each weighted gene: the most misfit that a promising start has been seen to lose
+_ITERATIONS = 200
 _TRIPLETS_PER_TASK = 6_000  # less work than this is not worth handing to another thread
 
 
@@ -43,13 +46,6 @@ class _Batch(NamedTuple):
     length: Floats
     share: Floats
     misfit: Floats
-
-
-class _Settings(NamedTuple):
-    held: int  # the event whose share stays as it is, or -1
-    iterations: int
-    tolerance: float
-    target: float
 
 
 class _Room(NamedTuple):
@@ -69,25 +65,24 @@ class Fitter:
     def fit(
         self, network: SpeciesNetwork, triplets: Triplets, held: int = -1, precision: float = 1.0
     ) -> SpeciesNetwork:
-        """``precision`` scales the tolerance."""
-        settings = _Settings(held, 200, triplets.tolerance * precision, math.inf)
-        return self._fit_rows([network], triplets, settings)[0]
+        """The share of the event ``held`` stays as it is. ``precision`` scales the tolerance."""
+        goal = Goal(_ITERATIONS, triplets.tolerance * precision)
+        return self._fit_rows([network], triplets, goal, held)[0]
 
     def fit_all(
         self, networks: Sequence[SpeciesNetwork], triplets: Triplets, target: float = math.inf
     ) -> list[SpeciesNetwork]:
         """Networks of one size. A fit that cannot get below ``target`` is given up early."""
-        settings = _Settings(
-            -1, 200, triplets.tolerance, triplets.best + target + _PATIENCE * triplets.tolerance
-        )
+        target += triplets.best + _PATIENCE * triplets.tolerance
+        goal = Goal(_ITERATIONS, triplets.tolerance, target, _REACH * triplets.total)
         size = max(1, _TRIPLETS_PER_TASK // max(1, len(triplets.taxa)))
         tasks = [networks[at : at + size] for at in range(0, len(networks), size)]
-        done = self.workers.map(lambda task: self._fit_rows(task, triplets, settings), tasks)
+        done = self.workers.map(lambda task: self._fit_rows(task, triplets, goal), tasks)
         return [network for task in done for network in task]
 
     def chances(self, network: SpeciesNetwork, triplets: Triplets) -> Floats:
         """A row for each triplet: the chance that each of its taxa is the outsider."""
-        self._fit_rows([network], triplets, _Settings(-1, 0, 0.0, math.inf))
+        self._fit_rows([network], triplets, Goal(0, 0.0))
         room = self._local.room
         value = room.values.value[room.diagram.of_form[: triplets.taxa.size]].reshape(-1, 3)
         return np.asarray(1 / 3 + (1 - LEAST_NOISE) * (1 - network.noise) * (value - 1 / 3))
@@ -100,7 +95,7 @@ class Fitter:
         return np.asarray((place >= 0) & (places.parameter[place] >= 0))
 
     def _fit_rows(
-        self, networks: Sequence[SpeciesNetwork], triplets: Triplets, settings: _Settings
+        self, networks: Sequence[SpeciesNetwork], triplets: Triplets, goal: Goal, held: int = -1
     ) -> list[SpeciesNetwork]:
         share = np.empty((len(networks), networks[0].events + 1))
         for row, network in enumerate(networks):
@@ -115,7 +110,7 @@ class Fitter:
         done, growth = 0, 1
         while done < len(networks):
             room = self._room(batch.parent.shape[1], len(triplets.taxa), growth)
-            done = _fit(batch, done, taxa, count, triplets.is_used, settings, *room)
+            done = _fit(batch, done, taxa, count, triplets.is_used, goal, held, *room)
             growth *= 2
         return [
             SpeciesNetwork(parent, length, shares[:-1], float(shares[-1]), misfit - triplets.best)
@@ -147,7 +142,8 @@ def _fit(
     taxa: Ints,
     count: Floats,
     is_used: Ints,
-    settings: _Settings,
+    goal: Goal,
+    held_event: int,
     places: Places,
     states: States,
     diagram: Diagram,
@@ -160,19 +156,17 @@ def _fit(
         if not build_diagram(taxa, count, size, places, states, diagram):
             return row
         noise, held = diagram.sizes[PARAMETERS], -1
-        margin = _MARGIN if settings.iterations else 0.0
+        margin = _MARGIN if goal.iterations else 0.0
         values.angle[noise] = _angle(share[len(share) - 1], margin)
         for place in range(size):
             p = places.parameter[place]
             if p >= 0 and places.stub[place] < 0:
                 values.angle[p] = _angle(math.exp(-places.length[place]), margin)
-            elif p >= 0 and places.event[place] == settings.held:
-                values.angle[p], held = _angle(share[settings.held], 0.0), p
+            elif p >= 0 and places.event[place] == held_event:
+                values.angle[p], held = _angle(share[held_event], 0.0), p
             elif p >= 0:
                 values.angle[p] = _angle(share[places.event[place]], margin)
-        batch.misfit[row] = minimise(
-            diagram, values, held, settings.iterations, settings.tolerance, settings.target
-        )
+        batch.misfit[row] = minimise(diagram, values, held, goal)
         _keep_parameters(size, places, values.chance, length, share)
         share[len(share) - 1] = values.chance[noise]
     return len(batch.misfit)

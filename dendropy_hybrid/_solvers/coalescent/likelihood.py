@@ -9,8 +9,7 @@ chance the same curvature wherever it lies.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +24,22 @@ from dendropy_hybrid._solvers.coalescent.diagram import (
     THIRD,
     ZERO,
     Diagram,
+    index,
 )
 
 LEAST_NOISE = 1e-4  # so that no form is impossible
 _NOISE_PRIOR = 5.0  # as if so many triplets were known to be no noise: it decides on few taxa only
-# Compiled, an unsigned index saves the check for a negative one.
-_index = cast(Callable[[int], int], np.uint32)
-
 _MEMORY = 8  # of L-BFGS
 _LONGEST_STEP = 0.5  # for any angle
+
+
+class Goal(NamedTuple):
+    """When to stop. Most networks that a search tries are far worse than the one it has."""
+
+    iterations: int
+    tolerance: float  # a fit is done when two iterations gain less
+    target: float = math.inf  # It is given up when it gains too slowly to get below this,
+    reach: float = 0.0  # or is further above it than this, which shrinks with every iteration.
 
 
 class Values(NamedTuple):
@@ -70,16 +76,14 @@ def evaluate(diagram: Diagram, values: Values) -> float:
         chance[p], gradient[p] = math.sin(values.angle[p]) ** 2, 0.0
     value[ZERO], value[ONE], value[THIRD] = 0.0, 1.0, 1 / 3
     for i in range(steps - 1, -1, -1):
-        low = value[_index(other[i])]
-        value[_index(node[i])] = low + chance[_index(parameter[i])] * (
-            value[_index(taken[i])] - low
-        )
+        low = value[index(other[i])]
+        value[index(node[i])] = low + chance[index(parameter[i])] * (value[index(taken[i])] - low)
     for at in range(3 * diagram.sizes[STATES]):
         slope[at] = 0.0
     signal = (1 - LEAST_NOISE) * (1 - chance[last])
     misfit, by_signal = -_NOISE_PRIOR * math.log(signal + 1e-12), -_NOISE_PRIOR / (signal + 1e-12)
     for i in range(diagram.sizes[COUNTED]):
-        at = _index(diagram.counted[i])
+        at = index(diagram.counted[i])
         excess = value[at] - 1 / 3
         expected = 1 / 3 + signal * excess
         ratio = diagram.genes[at] / expected
@@ -88,8 +92,8 @@ def evaluate(diagram: Diagram, values: Values) -> float:
         by_signal -= ratio * excess
     gradient[last] = -(1 - LEAST_NOISE) * by_signal
     for i in range(steps):
-        p, a, b = _index(parameter[i]), _index(taken[i]), _index(other[i])
-        whole = slope[_index(node[i])]
+        p, a, b = index(parameter[i]), index(taken[i]), index(other[i])
+        whole = slope[index(node[i])]
         part = whole * chance[p]
         slope[a] += part
         slope[b] += whole - part
@@ -126,18 +130,13 @@ def _find_scales(diagram: Diagram, values: Values, held: int) -> None:
 
 
 @lean_kernel
-def minimise(
-    diagram: Diagram, values: Values, held: int, iterations: int, tolerance: float, target: float
-) -> float:
-    """Move the angles, except that of ``held``, to the least misfit, and return it.
-
-    It stops when two iterations gain under ``tolerance``, or far too little to reach ``target``.
-    """
+def minimise(diagram: Diagram, values: Values, held: int, goal: Goal) -> float:
+    """Move the angles, except that of ``held``, to the least misfit, and return it."""
     size = diagram.sizes[PARAMETERS] + 1
     angle, gradient, direction = values.angle, values.gradient, values.direction
     misfit = evaluate(diagram, values)
-    kept, last_gain = 0, math.inf
-    for iteration in range(iterations):
+    kept, last_gain, reach = 0, math.inf, goal.reach
+    for iteration in range(goal.iterations):
         if iteration % 4 == 0:
             _find_scales(diagram, values, held)
         descent = _find_direction(values, size, kept)
@@ -163,7 +162,8 @@ def minimise(
         values.products[kept % _MEMORY] = product
         kept = kept + 1 if product > 1e-12 else 0
         gain, misfit = misfit - tried, tried
-        if gain + last_gain < max(tolerance, (misfit - target) / 10):
+        gap, reach = misfit - goal.target, 0.6 * reach
+        if gain + last_gain < max(goal.tolerance, gap / 5) or gap > reach + 100 * goal.tolerance:
             break
         last_gain = gain
     return misfit

@@ -9,16 +9,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from dendropy_hybrid._solvers.coalescent.clades import Clades
 from dendropy_hybrid._solvers.coalescent.climbing import Climber
 from dendropy_hybrid._solvers.coalescent.evidence import Judge
 from dendropy_hybrid._solvers.coalescent.growing import grown, grown_anywhere
 from dendropy_hybrid._solvers.coalescent.moves import crossing
-from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
+from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork, best_of
 
 MOST_EVENTS = 50
 _WEAK_STEPS = 2
 _FAINT_STEP = 0.4  # of a weak step. Error in real trees can give faint events without end.
 _ROUNDS = 3
+_NEW_GROUND = 50  # tolerances. After a gain this large, further events are tried again.
+_TIE = 10  # tolerances
 
 
 class Request(NamedTuple):
@@ -49,14 +52,15 @@ class EventSearch:
 
     def run(self) -> None:
         self.network = self._noted(self._climber.resolve_short_edges(self.network))
-        for _ in range(_ROUNDS):
-            self._add_events()
+        self._add_events()
+        for rounds_left in reversed(range(_ROUNDS + 1)):
             self._polish()
-            lacking = self._drop_weak_events()
-            if not self._replace_an_event(lacking):
-                return
-        self._polish()
-        self._drop_weak_events()
+            lacking, before = self._drop_weak_events(), self.network.misfit
+            if not rounds_left or not self._replace_an_event(lacking):
+                break
+            if self.network.misfit < before - _NEW_GROUND * self._whole.tolerance:
+                self._add_events()
+        self._bring_into_view()
 
     def faint(self, network: SpeciesNetwork) -> list[bool]:
         """Events that the user gave, or whose number the user set, are never faint."""
@@ -125,8 +129,10 @@ class EventSearch:
         """Returns the network without each of the events that stay."""
         while True:
             self._say("testing each reticulation")
-            tests = [self._test(event) for event in range(self._first, self.network.events)]
+            tests = self._climber.side_by_side(self._test, range(self._first, self.network.events))
             found = sorted(filter(None, tests), key=lambda test: test[0])
+            for _, lacking in found:
+                self._noted(lacking)
             if not found or self._request.exactly is not None or self._is_fine(found[0][0]):
                 return [lacking for _, lacking in found]
             self.network = found[0][1]
@@ -136,23 +142,45 @@ class EventSearch:
         count, most = self.faint(self.network).count(False), self._request.most
         return self._judge.p(least_z) <= self._request.alpha and (most is None or count <= most)
 
-    def _test(self, event: int) -> tuple[float, SpeciesNetwork] | None:
-        network, window = self._climber.in_window(self.network, event)
-        lacking = self._climber.without(network, event, window, others_move=True)
+    def _test(self, climber: Climber, event: int) -> tuple[float, SpeciesNetwork] | None:
+        """The evidence for an event, and the network without it."""
+        network, window = climber.in_window(self.network, event)
+        lacking = climber.without(network, event, window, others_move=True)
         if lacking is None:
             return None
         z = self._judge.evidence(window, network, lacking)
-        lacking = self._noted(self._climber.in_whole(lacking, window))
+        lacking = climber.in_whole(lacking, window)
         if window is not self._whole and self._judge.p(z) > self._request.alpha:
             # Another event may have left a job undone that the window does not show.
             z = self._judge.evidence(self._whole, self.network, lacking)
         return z, lacking
 
     def _replace_an_event(self, lacking: list[SpeciesNetwork]) -> bool:
-        before = self.network
-        for smaller in lacking:
-            self._say("looking for better reticulations")
-            again = grown(smaller, self._climber)
-            if again is not None and again.misfit < self.network.misfit - 5 * self._whole.tolerance:
-                self.network = self._noted(self._settled(again))
-        return self.network is not before
+        self._say("looking for better reticulations")
+        found = self._climber.side_by_side(lambda climber, one: grown(one, climber), lacking)
+        best = best_of([self.network, *filter(None, found)])
+        if best.misfit >= self.network.misfit - 5 * self._whole.tolerance:
+            return False
+        self.network = self._noted(self._settled(best))
+        return True
+
+    def _bring_into_view(self) -> None:
+        """Of networks that fit alike, take one in which more events have taxa of their own.
+
+        A lineage with three parents can be written with a hybrid on another's minor edge, where no
+        taxon is beneath it in the backbone. Two hybrids in a row say the same more plainly.
+        """
+        for event in _events_without_taxa(self.network):
+            if event >= self._first:
+                network, window = self._climber.in_window(self.network, event)
+                near = self._climber.unseen(self._climber.around([event], 2)(network), set())
+                limit, hidden = network.misfit + _TIE * window.tolerance, _events_without_taxa(network)
+                fitted = self._fitter.fit_all(list(near.values()), window, limit)
+                tied = [self._climber.major_first(one) for one in fitted if one.misfit < limit]
+                if plainer := [one for one in tied if len(_events_without_taxa(one)) < len(hidden)]:
+                    self.network = self._climber.in_whole(best_of(plainer), window)
+
+
+def _events_without_taxa(network: SpeciesNetwork) -> list[int]:
+    sizes = Clades(network).sizes()
+    return [event for event in range(network.events) if not sizes[network.hybrid(event)]]

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +21,9 @@ from dendropy_hybrid._solvers.coalescent.moves import crossing, cycle
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
 
 _WINDOW = 18  # taxa
-_ALL_TRIPLETS = 16  # taxa, up to which no sample is taken
+_ALL_TRIPLETS = int(os.environ.get('ALL', 16))  # taxa, up to which no sample is taken
 _MOST_SAMPLED = 600_000
-_FEW_TRIPLETS = 5_000  # up to here a fit to the whole study costs little more than one to a window
+_FEW_TRIPLETS = int(os.environ.get('FEW', 5000))  # up to here a fit to the whole study costs little more than one to a window
 
 
 class Triplets(NamedTuple):
@@ -31,6 +32,7 @@ class Triplets(NamedTuple):
     weight: Floats
     class_size: Floats
     weighted: Floats  # genes times weight
+    total: float  # of those
     is_used: Ints  # for each taxon of the study
     best: float  # the least misfit that any model could have. Networks are measured from here.
     tolerance: float  # a change of the misfit that is too small to matter
@@ -139,12 +141,12 @@ class TripletSource:
             lower * len(self._clades.parent) + upper, return_inverse=True, return_counts=True
         )
         size = self._class_sizes(lower, upper, taxa) if is_sample else drawn[kind].astype(float)
-        weight = np.sqrt(size) / drawn[kind]
+        weight = size ** float(os.environ.get('POW', .5)) / drawn[kind]
         weighted = count * weight[:, None]
         best = -float((weighted * np.log(np.maximum(count / total[:, None], 1e-300))).sum())
         is_used = ints(np.bincount(taxa.ravel(), minlength=self.genes.taxa) > 0)
         tolerance = 0.005 * math.sqrt(weight.sum() + 1)
-        return Triplets(ints(taxa), count, weight, size, weighted, is_used, best, tolerance)
+        return Triplets(ints(taxa), count, weight, size, weighted, float(weighted.sum()), is_used, best, tolerance)
 
     def _class_sizes(self, lower: Ints, upper: Ints, taxa: Ints) -> Floats:
         """For sampled triplets, whose third taxon is the one outside ``lower``."""

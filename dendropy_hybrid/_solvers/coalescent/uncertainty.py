@@ -26,9 +26,9 @@ class EventCheck:
         self._network = self._fitter.fit(network, self._window, precision=_PRECISION)
         self._chances = self._fitter.chances(self._network, self._window)
 
-    def evidence(self) -> float:
+    def evidence(self, climber: Climber) -> float:
         """Against the best nearby network without the event, in which the other events stay."""
-        lacking = self._climber.without(self._network, self._event, self._window, others_move=False)
+        lacking = climber.without(self._network, self._event, self._window, others_move=False)
         if lacking is None:  # another event ends on its edge, so the edge stays but is not taken
             lacking = self._with_share(self._network, 0.0)
         return self._judge.evidence(self._window, self._network, lacking)
@@ -62,7 +62,7 @@ class EventCheck:
                 break
         return min(max(centre + math.copysign(distance, end - centre), 0.0), 1.0)
 
-    def rivals(self, may_be_major: bool) -> list[SpeciesNetwork]:
+    def rivals(self, interval: tuple[float, float]) -> list[SpeciesNetwork]:
         """The nearby networks that the genes do not reject, the closest first."""
         climber, event, window = self._climber, self._event, self._window
         is_added = climber.given is not None and event >= climber.given
@@ -81,6 +81,7 @@ class EventCheck:
             kept = sorted((test for test in tests if test[0] < _RIVAL_Z), key=lambda test: test[0])
             found += kept
             ring = [other for _, other in kept[:_RIVALS_FOLLOWED]]
+        may_be_major = interval[0] < 0.5 < interval[1]
         swapped = [with_parents_swapped(self._network, event)] if may_be_major else []
         return swapped + [other for _, other in sorted(found, key=lambda test: test[0])]
 
