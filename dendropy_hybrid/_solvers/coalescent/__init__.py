@@ -83,7 +83,9 @@ def estimate_network(
         source, fitter = TripletSource(genes, side, tree, random), Fitter(team)
         whole = source.whole
         judge = Judge(genes, find_linkage(genes, whole, random), fitter, side)
-        climber = Climber(source, fitter, None if given is None else int((given.tag < 0).sum()))
+        climber = Climber(
+            source, fitter, None if given is None else int((given.tag < 0).sum()), side
+        )
         if given is None:
             start, root_moved, wrong = fitter.fit(tree, whole), False, 0
         else:
@@ -96,11 +98,14 @@ def estimate_network(
             finished = True
         team.budget = Budget()
         network = search.network
-        if finished:
-            network = climber.major_first(fitter.fit(network, whole, precision=0.1))
         say("measuring how sure each reticulation is")
         events, checked = _checked(network, search.faint(network), climber, judge, team, budget)
-        best = search.best | {network.events: network}
+        if finished:  # an event's p is never worse than that for which it was kept
+            events = [
+                event._replace(z=z, p=judge.p(z)) if z > event.z else event
+                for event, z in zip(events, search.least_z, strict=True)
+            ]
+        best = search.best | {network.events: fitter.fit(network, whole)}
         total = whole.total or 1.0
         return Estimate(
             network,

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from dendropy_hybrid._core.tree import Ints
 from dendropy_hybrid._solvers.coalescent.fitting import Fitter
 from dendropy_hybrid._solvers.coalescent.moves import (
     crossing,
@@ -36,9 +37,11 @@ _CLOSE = 500  # tolerances of misfit. The genes nearly always reject a network t
 class Climber:
     """``given`` is None, or the number of events of a backbone that has to stay as it is."""
 
-    def __init__(self, source: TripletSource, fitter: Fitter, given: int | None) -> None:
+    def __init__(
+        self, source: TripletSource, fitter: Fitter, given: int | None, side: Ints
+    ) -> None:
         self.source, self.whole, self.fitter, self.given = source, source.whole, fitter, given
-        self.side = source.side  # no edge may join the two sides of the root
+        self.side = side  # no edge may join the two sides of the root
         self._at_least = ChainMap[float, float]()  # the misfit to the whole study, by signature
 
     def side_by_side(
@@ -86,7 +89,11 @@ class Climber:
         return kept
 
     def climb(
-        self, network: SpeciesNetwork, triplets: Triplets, neighbours: Neighbours, ceiling: float = math.inf
+        self,
+        network: SpeciesNetwork,
+        triplets: Triplets,
+        neighbours: Neighbours,
+        ceiling: float = math.inf,
     ) -> SpeciesNetwork:
         """Take the best neighbour while one is better, and below the misfit ``ceiling``.
 
@@ -181,5 +188,7 @@ class Climber:
 
         if others:  # only if they can win back most of the loss
             gap = max((best.misfit - network.misfit) / 3, _CLOSE * triplets.tolerance)
-            best = self.climb(best, triplets, lambda one: neighbours(one, others), network.misfit + gap)
+            best = self.climb(
+                best, triplets, lambda one: neighbours(one, others), network.misfit + gap
+            )
         return self.climb(best, triplets, lambda one: neighbours(one, []))

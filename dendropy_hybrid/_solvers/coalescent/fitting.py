@@ -34,7 +34,9 @@ from dendropy_hybrid._solvers.coalescent.workers import Workers
 LONGEST = 10.0  # coalescent units. No study has the genes to tell a longer edge from this one.
 _MARGIN = 0.02  # A fit starts with its angles this far from 0 and 1, where the gradient vanishes.
 _PATIENCE = 20  # tolerances. A fit that is this near its target is not given up.
-_REACH = 0.05  # for each weighted gene: the most misfit that a promising start has been seen to lose
+_REACH = (
+    0.05  # for each weighted gene: the most misfit that a promising start has been seen to lose
+)
 _ITERATIONS = 200
 _TRIPLETS_PER_TASK = 6_000  # less work than this is not worth handing to another thread
 

@@ -13,7 +13,7 @@ from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork, best_of,
 from dendropy_hybrid._solvers.coalescent.screen import screen
 
 _CANDIDATES = 8  # from each of the two screens, and one more for every 25 taxa
-_STARTS = int(__import__('os').environ.get('STARTS', 2))  # that are climbed from
+_STARTS = 2  # that are climbed from
 
 
 def grown(network: SpeciesNetwork, climber: Climber) -> SpeciesNetwork | None:
@@ -24,8 +24,12 @@ def grown(network: SpeciesNetwork, climber: Climber) -> SpeciesNetwork | None:
     if climber.source.has_windows:
         return _best_in_windows(network, candidates, climber)
     fitted = climber.fitter.fit_all(candidates, climber.whole, network.misfit)
-    starts = [climber.major_first(one) for one in sorted(fitted, key=lambda one: one.misfit)[:_STARTS]]
-    return best_of(climber.side_by_side(lambda own, one: own.place_event(one, network.events), starts))
+    starts = [
+        climber.major_first(one) for one in sorted(fitted, key=lambda one: one.misfit)[:_STARTS]
+    ]
+    return best_of(
+        climber.side_by_side(lambda own, one: own.place_event(one, network.events), starts)
+    )
 
 
 def grown_anywhere(network: SpeciesNetwork, climber: Climber) -> SpeciesNetwork | None:

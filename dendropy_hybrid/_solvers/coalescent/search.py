@@ -6,6 +6,7 @@ for good if the rest can do without it, and otherwise to see whether a better on
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -49,18 +50,19 @@ class EventSearch:
         self._fitter, self._whole, self._first = climber.fitter, climber.whole, climber.given or 0
         self.best: dict[int, SpeciesNetwork] = {}
         self.network = self._noted(start)
+        self.least_z: list[float] = []  # the evidence on which each event was last kept
 
     def run(self) -> None:
         self.network = self._noted(self._climber.resolve_short_edges(self.network))
         self._add_events()
         for rounds_left in reversed(range(_ROUNDS + 1)):
-            self._polish()
+            self._polish(self._climber)
             lacking, before = self._drop_weak_events(), self.network.misfit
             if not rounds_left or not self._replace_an_event(lacking):
                 break
             if self.network.misfit < before - _NEW_GROUND * self._whole.tolerance:
                 self._add_events()
-        self._bring_into_view()
+        self._finish()
 
     def faint(self, network: SpeciesNetwork) -> list[bool]:
         """Events that the user gave, or whose number the user set, are never faint."""
@@ -115,28 +117,42 @@ class EventSearch:
                 network = self._climber.place_event(network, event)
         return network
 
-    def _polish(self) -> None:
+    def _polish(self, climber: Climber) -> None:
         self._say("refining the network")
         for _ in range(_ROUNDS):
             before = self.network
-            self.network = self._noted(self._climber.resolve_short_edges(self.network))
+            self.network = climber.resolve_short_edges(self.network)
             for event in range(self._first, before.events):
-                self.network = self._noted(self._climber.place_event(self.network, event, radius=2))
+                self.network = climber.place_event(self.network, event, radius=2)
             if self.network is before:
-                return
+                break
+
+    def _finish(self) -> None:
+        """A sample finds the events, and all the triplets settle the close calls."""
+        climber = self._climber
+        if source := climber.source.exhaustive():
+            climber = Climber(source, self._fitter, climber.given, climber.side)
+            self.network = self._fitter.fit(self.network, source.whole)
+            self._polish(climber)
+        self._bring_into_view(climber)
+        self.network = climber.major_first(
+            self._fitter.fit(self.network, climber.whole, precision=0.1)
+        )
 
     def _drop_weak_events(self) -> list[SpeciesNetwork]:
         """Returns the network without each of the events that stay."""
         while True:
             self._say("testing each reticulation")
+            self._noted(self.network)
             tests = self._climber.side_by_side(self._test, range(self._first, self.network.events))
             found = sorted(filter(None, tests), key=lambda test: test[0])
             for _, lacking in found:
                 self._noted(lacking)
             if not found or self._request.exactly is not None or self._is_fine(found[0][0]):
+                self.least_z = [-math.inf] * self._first + [t[0] if t else -math.inf for t in tests]
                 return [lacking for _, lacking in found]
             self.network = found[0][1]
-            self._polish()
+            self._polish(self._climber)
 
     def _is_fine(self, least_z: float) -> bool:
         count, most = self.faint(self.network).count(False), self._request.most
@@ -164,7 +180,7 @@ class EventSearch:
         self.network = self._noted(self._settled(best))
         return True
 
-    def _bring_into_view(self) -> None:
+    def _bring_into_view(self, climber: Climber) -> None:
         """Of networks that fit alike, take one in which more events have taxa of their own.
 
         A lineage with three parents can be written with a hybrid on another's minor edge, where no
@@ -172,13 +188,16 @@ class EventSearch:
         """
         for event in _events_without_taxa(self.network):
             if event >= self._first:
-                network, window = self._climber.in_window(self.network, event)
-                near = self._climber.unseen(self._climber.around([event], 2)(network), set())
-                limit, hidden = network.misfit + _TIE * window.tolerance, _events_without_taxa(network)
+                network, window = climber.in_window(self.network, event)
+                near = climber.unseen(climber.around([event], 2)(network), set())
+                limit, hidden = (
+                    network.misfit + _TIE * window.tolerance,
+                    _events_without_taxa(network),
+                )
                 fitted = self._fitter.fit_all(list(near.values()), window, limit)
-                tied = [self._climber.major_first(one) for one in fitted if one.misfit < limit]
+                tied = [climber.major_first(one) for one in fitted if one.misfit < limit]
                 if plainer := [one for one in tied if len(_events_without_taxa(one)) < len(hidden)]:
-                    self.network = self._climber.in_whole(best_of(plainer), window)
+                    self.network = climber.in_whole(best_of(plainer), window)
 
 
 def _events_without_taxa(network: SpeciesNetwork) -> list[int]:

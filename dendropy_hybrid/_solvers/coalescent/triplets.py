@@ -6,10 +6,10 @@ shallow ones, and those of one class say much the same. So a class weighs the ro
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,9 @@ from dendropy_hybrid._solvers.coalescent.moves import crossing, cycle
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
 
 _WINDOW = 18  # taxa
-_ALL_TRIPLETS = int(os.environ.get('ALL', 16))  # taxa, up to which no sample is taken
+_ALL_TRIPLETS = 16  # taxa, up to which no sample is taken
 _MOST_SAMPLED = 600_000
-_FEW_TRIPLETS = int(os.environ.get('FEW', 5000))  # up to here a fit to the whole study costs little more than one to a window
+_FEW_TRIPLETS = 5_000  # up to here a fit to the whole study costs little more than one to a window
 
 
 class Triplets(NamedTuple):
@@ -46,12 +46,23 @@ class TripletSource:
     ) -> None:
         self.genes, self.side, self._clades = genes, side, Clades(tree)
         self._rarity = (-4 * np.log(genes.has.mean(axis=0) + 1e-9)).tolist()
-        groups = [ints(np.flatnonzero(side == one)) for one in np.unique(side)]
-        if max(map(len, groups)) <= _ALL_TRIPLETS:
-            self.whole = self._weighted(np.concatenate([self._all_of(taxa) for taxa in groups]))
-        else:
-            self.whole = self._weighted(self._sample(random), is_sample=True)
+        self._is_sample = np.bincount(side).max() > _ALL_TRIPLETS
+        self.whole = (
+            self._weighted(self._sample(random), True) if self._is_sample else self._every()
+        )
         self.has_windows = len(self.whole.taxa) > _FEW_TRIPLETS
+
+    def exhaustive(self) -> TripletSource | None:
+        """With every triplet in ``whole``. None if it has them, or if they are too many."""
+        if not self._is_sample or self.has_windows:
+            return None
+        source = copy.copy(self)
+        source.whole, source._is_sample = self._every(), False
+        return source
+
+    def _every(self) -> Triplets:
+        sides = (ints(np.flatnonzero(self.side == one)) for one in np.unique(self.side))
+        return self._weighted(np.concatenate([self._all_of(taxa) for taxa in sides]))
 
     def near(self, network: SpeciesNetwork, event: int) -> Triplets:
         """The window on an event: the taxa nearest to its two ends, and some along its cycle.
@@ -141,12 +152,22 @@ class TripletSource:
             lower * len(self._clades.parent) + upper, return_inverse=True, return_counts=True
         )
         size = self._class_sizes(lower, upper, taxa) if is_sample else drawn[kind].astype(float)
-        weight = size ** float(os.environ.get('POW', .5)) / drawn[kind]
+        weight = np.sqrt(size) / drawn[kind]
         weighted = count * weight[:, None]
         best = -float((weighted * np.log(np.maximum(count / total[:, None], 1e-300))).sum())
         is_used = ints(np.bincount(taxa.ravel(), minlength=self.genes.taxa) > 0)
         tolerance = 0.005 * math.sqrt(weight.sum() + 1)
-        return Triplets(ints(taxa), count, weight, size, weighted, float(weighted.sum()), is_used, best, tolerance)
+        return Triplets(
+            ints(taxa),
+            count,
+            weight,
+            size,
+            weighted,
+            float(weighted.sum()),
+            is_used,
+            best,
+            tolerance,
+        )
 
     def _class_sizes(self, lower: Ints, upper: Ints, taxa: Ints) -> Floats:
         """For sampled triplets, whose third taxon is the one outside ``lower``."""
