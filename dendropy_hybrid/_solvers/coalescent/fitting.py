@@ -38,6 +38,9 @@ _REACH = (
     0.05  # for each weighted gene: the most misfit that a promising start has been seen to lose
 )
 _ITERATIONS = 200
+# A quarter of a gene for and against coalescing on each edge. Where the genes cannot tell a length
+# from a share, it picks a middling length, and not 0 or infinity.
+_LENGTH_PRIOR = 0.25
 _TRIPLETS_PER_TASK = 6_000  # less work than this is not worth handing to another thread
 
 
@@ -159,9 +162,12 @@ def _fit(
             return row
         noise, held = diagram.sizes[PARAMETERS], -1
         margin = _MARGIN if goal.iterations else 0.0
+        values.prior[noise] = 0.0
         values.angle[noise] = _angle(share[len(share) - 1], margin)
         for place in range(size):
             p = places.parameter[place]
+            if p >= 0:
+                values.prior[p] = _LENGTH_PRIOR if places.stub[place] < 0 else 0.0
             if p >= 0 and places.stub[place] < 0:
                 values.angle[p] = _angle(math.exp(-places.length[place]), margin)
             elif p >= 0 and places.event[place] == held_event:

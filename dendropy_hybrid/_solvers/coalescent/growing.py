@@ -14,6 +14,7 @@ from dendropy_hybrid._solvers.coalescent.screen import screen
 
 _CANDIDATES = 8  # from each of the two screens, and one more for every 25 taxa
 _STARTS = 2  # that are climbed from
+_TINY_SHARE = 0.1
 
 
 def grown(network: SpeciesNetwork, climber: Climber) -> SpeciesNetwork | None:
@@ -24,9 +25,11 @@ def grown(network: SpeciesNetwork, climber: Climber) -> SpeciesNetwork | None:
     if climber.source.has_windows:
         return _best_in_windows(network, candidates, climber)
     fitted = climber.fitter.fit_all(candidates, climber.whole, network.misfit)
-    starts = [
-        climber.major_first(one) for one in sorted(fitted, key=lambda one: one.misfit)[:_STARTS]
-    ]
+    fitted.sort(key=lambda one: one.misfit)
+    # A few stray genes buy a tiny share cheaply, and would crowd out a real event.
+    solid = [one for one in fitted[_STARTS:] if one.share[-1] > _TINY_SHARE]
+    tiny = sum(one.share[-1] <= _TINY_SHARE for one in fitted[:_STARTS])
+    starts = [climber.major_first(one) for one in fitted[:_STARTS] + solid[:tiny]]
     return best_of(
         climber.side_by_side(lambda own, one: own.place_event(one, network.events), starts)
     )

@@ -49,6 +49,7 @@ class Values(NamedTuple):
     angle: Floats
     gradient: Floats
     scale: Floats  # the inverse of the misfit's curvature, or 0 to hold the parameter
+    prior: Floats  # as if so many lineages were known to go each way
     direction: Floats
     moves: Floats  # rows for the last few changes of the angles,
     changes: Floats  # and of the gradient
@@ -58,11 +59,22 @@ class Values(NamedTuple):
 
 def empty_values(vertices: int, states: int) -> Values:
     value, slope = np.empty((2, 3 * states))
-    chance, angle, gradient, scale, direction = np.empty((5, 2 * vertices))
+    chance, angle, gradient, scale, prior, direction = np.empty((6, 2 * vertices))
     moves, changes = np.empty((2, _MEMORY, 2 * vertices))
     products, weights = np.empty((2, _MEMORY))
     return Values(
-        value, slope, chance, angle, gradient, scale, direction, moves, changes, products, weights
+        value,
+        slope,
+        chance,
+        angle,
+        gradient,
+        scale,
+        prior,
+        direction,
+        moves,
+        changes,
+        products,
+        weights,
     )
 
 
@@ -99,7 +111,10 @@ def evaluate(diagram: Diagram, values: Values) -> float:
         slope[b] += whole - part
         gradient[p] += whole * (value[a] - value[b])
     for p in range(last + 1):
-        gradient[p] *= math.sin(2 * values.angle[p])
+        sine = math.sin(2 * values.angle[p])  # its square is 4 * chance * (1 - chance)
+        misfit -= values.prior[p] * math.log(sine * sine + 1e-12)
+        gradient[p] -= values.prior[p] * (4 - 8 * chance[p]) / (sine * sine + 1e-12)
+        gradient[p] *= sine
     return misfit
 
 
