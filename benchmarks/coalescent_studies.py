@@ -23,6 +23,7 @@ class Design(NamedTuple):
     error: float = 0.0  # an edge of t coalescent units is lost with the chance exp(-t / error)
     copies: int = 1  # how often each gene stands in a row
     individuals: int = 1
+    pace: float = 1.0  # scales all times. Below 1 there is more lineage sorting.
     missing: float = 0.0  # the chance that a gene lacks a leaf
 
 
@@ -34,7 +35,7 @@ class Vertex:
         self.parents: list[Vertex] = []
 
 
-def species_network(taxa: int, events: int, rng: random.Random) -> list[Vertex]:
+def species_network(taxa: int, events: int, rng: random.Random, pace: float = 1.0) -> list[Vertex]:
     """A Yule tree whose inner edges average 1 to 2 units, with flow between contemporaries.
 
     An event never joins sisters, and its share is 0.15 to 0.45.
@@ -48,7 +49,7 @@ def species_network(taxa: int, events: int, rng: random.Random) -> list[Vertex]:
             tops.pop(rng.randrange(len(tops))).parents.append(vertices[-1])
         tops.append(vertices[-1])
     inner = [v.parents[0].time - v.time for v in vertices[taxa - 1 : -1]]
-    scale = rng.uniform(1, 2) * len(inner) / sum(inner)
+    scale = pace * rng.uniform(1, 2) * len(inner) / sum(inner)
     for vertex in vertices:
         vertex.time *= scale
     height, tree = vertices[-1].time, vertices[:-1]
@@ -147,7 +148,7 @@ def _newick(run: object, names: list[str], design: Design, rng: random.Random) -
 def simulate(design: Design) -> tuple[str, list[str]]:
     """The true network and the gene trees, as text."""
     rng = random.Random(repr(design[:4]))
-    vertices = species_network(design.taxa, design.events, rng)
+    vertices = species_network(design.taxa, design.events, rng, design.pace)
     return enewick(vertices), gene_trees(vertices, design, rng)
 
 
