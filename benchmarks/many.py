@@ -37,7 +37,7 @@ LIMITS = [
     ("unrelated", 500, 100, 1),
     ("unrelated", 3, 50_000, 1),
     ("stars of cherries", 5, 20_000, 1),
-    ("unrelated", 3, 1_000_000, 60),
+    ("unrelated", 3, 300_000, 60),
 ]
 
 
@@ -190,8 +190,8 @@ def run_limit(case: tuple[str, int, int, int], _: object) -> list[object]:
     try:
         result = dh.hybridization_network(drawn, time_limit=limit)
         outcome = f"{result.lower_bound} to {result.reticulations}"
-    except dh.HybridError:
-        outcome = "refused"
+    except dh.HybridError as error:
+        outcome = f"refused: {str(error)[:40]}..."
     return [outcome, figure(time.perf_counter() - begin), f"{peak_megabytes():.0f}"]
 
 

@@ -126,7 +126,7 @@ def _search(
             run(first, searching, lambda: None)
             size = sum(each.upper for each in searches)
             haste.check(size, all(each.has_network for each in searches))
-            left = budget.remaining()
+            left, was_late = budget.remaining(), not haste.goes_on(0)
             budget = budget.share(max(left / 2, left - overtime.seconds_to_finish(size, trees)))
             searching = searching.share(budget.remaining() * _SEARCH_SHARE)
             report()
@@ -134,7 +134,7 @@ def _search(
                 [task for each in searches for task in each.tasks()], searching, report
             ):
                 report()
-            timed_out = searching.expired()
+            timed_out = was_late or searching.expired()
             if not budget.expired():
                 run([task for each in searches for task in each.last_tasks()], budget, report)
         except BaseException:

@@ -16,16 +16,21 @@ from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._support.errors import HybridError
 
 _HASTE_SECONDS = 1.0  # past the limit, to finish a first network that has a stopgap
-_LONG_HASTE_SECONDS = 2.5  # and one that has none
+_LONG_HASTE_SECONDS = 3.0  # and one that has none
 _MOST_OVERTIME = 3.0  # seconds, by the estimates
 _SECONDS_PER_LEAF = 4e-6  # of the input, to cut the trees and to lay out a search
 _SECONDS_PER_PIECE = 2.5e-4  # to put its stopgap into the network
 _SECONDS_PER_CHOICE = 2e-7  # of one tree at one reticulation, to trace and check it in haste
+_SECONDS_PER_RETICULATION = 1e-5  # to put it into the network
 
 
 def seconds_to_finish(reticulations: int, trees: int) -> float:
     """What a search leaves of its time, so that its network need not be described in haste."""
-    return 4 * _SECONDS_PER_CHOICE * reticulations * trees
+    return 4 * _seconds_in_haste(reticulations, trees)
+
+
+def _seconds_in_haste(reticulations: int, trees: int) -> float:
+    return reticulations * (_SECONDS_PER_RETICULATION + _SECONDS_PER_CHOICE * trees)
 
 
 class Haste:
@@ -33,15 +38,16 @@ class Haste:
 
     def __init__(self, stopgap_size: int, trees: int, budget: Budget) -> None:
         self._trees, self._budget = trees, budget
-        has_stopgap = _SECONDS_PER_CHOICE * stopgap_size * trees <= _HASTE_SECONDS
-        self._seconds = _HASTE_SECONDS if has_stopgap else _LONG_HASTE_SECONDS
-        self._overtime: Budget | None = None
+        needed, left = _seconds_in_haste(stopgap_size, trees), budget.remaining()
+        self._seconds = _HASTE_SECONDS if needed <= _MOST_OVERTIME else _LONG_HASTE_SECONDS
+        # A large stopgap must be begun before the limit.
+        self._deadline = Budget(left - needed) if _MOST_OVERTIME < needed <= left / 2 else None
 
     def goes_on(self, reticulations: int) -> bool:
         """Whether an unfinished network of that size is worth more work."""
-        if self._overtime is None and self._budget.expired():
-            self._overtime = Budget(self._seconds)
-        has_time = self._overtime is None or not self._overtime.expired()
+        if self._deadline is None and self._budget.expired():
+            self._deadline = Budget(self._seconds)
+        has_time = self._deadline is None or not self._deadline.expired()
         return has_time and self._can_check(reticulations)
 
     def check(self, reticulations: int, is_finished: bool) -> None:
@@ -51,7 +57,7 @@ class Haste:
             raise _too_late(reason, self._budget)
 
     def _can_check(self, reticulations: int) -> bool:
-        seconds = _SECONDS_PER_CHOICE * reticulations * self._trees
+        seconds = _seconds_in_haste(reticulations, self._trees)
         return seconds <= self._budget.remaining() + _MOST_OVERTIME
 
 

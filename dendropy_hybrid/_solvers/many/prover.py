@@ -11,6 +11,8 @@ from dendropy_hybrid._solvers.many.deepening import Deepening
 from dendropy_hybrid._solvers.many.pairwise import PairBounds
 from dendropy_hybrid._solvers.many.reach import FEW_TAXA, FEW_TREES, within_reach
 
+_FIRST_PAIR_SHARE = 0.75  # of the time, since the first network is not done until the pair is
+
 
 class Prover:
     """Shares the work that it is given between the two sources of a bound."""
@@ -42,7 +44,7 @@ class Prover:
     def solve_one_pair(self, budget: Budget) -> None:
         """So that there is a bound even if the first network takes all the time."""
         if self._needs_pairs and not budget.expired():
-            self._pairs.widen(1, 1, budget)
+            self._pairs.widen(1, 1, budget.share(budget.remaining() * _FIRST_PAIR_SHARE))
             self.bound = self._pairs.bound
 
     def advance(self, work: int, upper: int, budget: Budget, twice: bool = False) -> None:

@@ -5,6 +5,7 @@ import pytest
 from studies import checked_size, displays, drawn, newicks
 
 import dendropy_hybrid as dh
+from dendropy_hybrid._core import budget as budget_module
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import planted, simulate
 from dendropy_hybrid._core.tree import ints, tidy
@@ -98,3 +99,20 @@ def test_no_piece_is_begun_once_it_is_too_late(third, no_haste, monkeypatch):
     monkeypatch.setattr(overtime, "_SECONDS_PER_PIECE", 1)
     with pytest.raises(dh.HybridError, match="4 separate conflicts"):
         dh.hybridization_network(trees, time_limit=0)
+
+
+def test_a_large_stopgap_is_begun_before_the_limit(monkeypatch):
+    now = [0.0]
+
+    def clock():
+        return now[0]
+
+    clock.cancels = []
+    monkeypatch.setattr(budget_module, "current_clock", lambda: clock)
+    monkeypatch.setattr(overtime, "_SECONDS_PER_RETICULATION", 1)
+    haste = overtime.Haste(20, 3, Budget(60))
+    now[0] = 39
+    assert haste.goes_on(0)
+    now[0] = 41
+    assert not haste.goes_on(0)
+    haste.check(20, is_finished=False)
