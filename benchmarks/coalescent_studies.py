@@ -98,18 +98,28 @@ def enewick(vertices: list[Vertex]) -> str:
 
 def gene_trees(vertices: list[Vertex], design: Design, rng: random.Random) -> list[str]:
     """A species is a population of size 1, and moves into the first child's at each split."""
-    demography, population = msprime.Demography(), {}
+    demography, population, later = msprime.Demography(), {}, []
     leaves = [v for v in vertices if v.name]
     for number, leaf in enumerate(leaves):
         demography.add_population(initial_size=1)
         population[leaf] = number
     for v in sorted(vertices, key=lambda v: (v.time, len(v.parents))):
         if len(v.parents) == 2:
-            source, dest = population[v], population[v.parents[1]]
-            demography.add_mass_migration(v.time, source=source, dest=dest, proportion=v.share)
+            donor = v.parents[1]
+            dest = population[donor] if donor.time == v.time else len(demography.populations)
+            if donor.time > v.time:  # the minor edge is a population of its own
+                demography.add_population(initial_size=1)
+                later.append((donor, dest))
+            demography.add_mass_migration(
+                v.time, source=population[v], dest=dest, proportion=v.share
+            )
         if v.parents and population.setdefault(v.parents[0], population[v]) != population[v]:
             time, dest = v.parents[0].time, population[v.parents[0]]
             demography.add_mass_migration(time, source=population[v], dest=dest, proportion=1)
+    for donor, source in later:
+        demography.add_mass_migration(
+            donor.time - 1e-9, source=source, dest=population[donor], proportion=1
+        )
     demography.sort_events()
     names = [
         leaf.name if design.individuals == 1 else f"{leaf.name}_{i}"
@@ -131,6 +141,8 @@ def _newick(run: object, names: list[str], design: Design, rng: random.Random) -
     """Edges that got no mutation are resolved at random, as tree programs do."""
     time = run.nodes_time.tolist()
     parts = {leaf: [name] for leaf, name in enumerate(names) if rng.random() >= design.missing}
+    if len(parts) < 3:
+        parts = {leaf: [name] for leaf, name in enumerate(names)}
 
     def resolved(pieces: list[str]) -> list[str]:
         while len(pieces) > 1:

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from dendropy_hybrid._core.interrupt import Interrupted as Interrupted
     from dendropy_hybrid._io import read_trees as read_trees
     from dendropy_hybrid._network import Event as Event
+    from dendropy_hybrid._network import InferredEvent as InferredEvent
     from dendropy_hybrid._network import Network as Network
     from dendropy_hybrid._network import NetworkEvent as NetworkEvent
     from dendropy_hybrid._network import read_network as read_network
@@ -66,7 +67,7 @@ _MODULES = {
     "_batch.summary": "Summary",
     "_core.interrupt": "Interrupted",
     "_io": "read_trees",
-    "_network": "Event Network NetworkEvent read_network",
+    "_network": "Event InferredEvent Network NetworkEvent read_network",
     "_plugins": "DfvsSolver MafSolver Method NetworkMethod check_solver hookimpl "
     "register_plugin unregister_plugin",
 }

@@ -32,7 +32,7 @@ def random_network(taxa, events, seed):
 
 
 def signature(network):
-    return signatures(network.parent[None], np.ones(network.taxa, np.int32))[0]
+    return signatures(network.parent[None], np.ones(network.taxa, np.int32), network.events)[0]
 
 
 def paths_up(network, taxon):
@@ -115,7 +115,9 @@ def source_of(genes, seed=0):
 
 
 def random_triplets(taxa, seed, copies=1):
-    """Those of 30 random gene trees."""
+    """Those of 30 random gene trees. With copies, a taxon may stand twice."""
     rng = random.Random(seed)
     trees = [random_gene(list(range(taxa)) * copies, rng) for _ in range(30)]
-    return source_of(rooted_genes(trees, taxa), seed).whole
+    source = source_of(rooted_genes(trees, taxa), seed)
+    twice = [(a, a, b) for a, b in itertools.permutations(range(taxa), 2) if copies > 1]
+    return source.weighted(ints([*source.whole.taxa.tolist(), *twice]))

@@ -21,14 +21,16 @@ from dendropy_hybrid._support.words import counted, listed
 
 def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNetwork:
     """Taxa that no gene tree has are cut off, with a warning."""
-    network, where = reading.network, reading.where
+    network, where, measures = reading.network, reading.where, reading.network._measures
     study.warnings += reading.warnings
     places = match_labels(study.labels, network.taxa)
     graph = network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon])
+    if study.outgroup and set(_lacking(graph, study)) == {study.labels[t] for t in study.outgroup}:
+        graph, measures = _with_outgroup(graph, study.outgroup), Measures()
     if lacking := _lacking(graph, study):
         raise HybridError(
             f"{where}: the backbone lacks {counted(len(lacking), 'taxon', 'taxa')} of the gene "
-            f"trees: {listed(lacking)}. Add them to it, or leave them out with --drop-taxa"
+            f"trees: {listed(lacking)}. Complete it, or use --drop-taxa"
         )
     if np.count_nonzero(graph.taxon >= 0) > len(study.labels):
         raise HybridError(f"{where}: the backbone has a taxon twice; give each species one leaf")
@@ -37,7 +39,13 @@ def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNet
             f"{where}: left out {counted(len(foreign), 'taxon', 'taxa')} of the backbone that no "
             f"gene tree has: {listed(foreign)}"
         )
-    given = _given(graph, network._measures)
+    given = _given(graph, measures)
+    children = np.bincount(given.parent[:-1])
+    if polytomies := np.count_nonzero(children[:-1] > 2) + int(children[-1] > 3):
+        study.warnings.append(
+            f"{where}: the gene trees resolved the backbone's "
+            f"{counted(int(polytomies), 'polytomy', 'polytomies')}"
+        )
     events = int(np.count_nonzero(given.tag < 0))
     for most, option in (
         (request.exactly, f"--reticulations {request.exactly}"),
@@ -47,7 +55,7 @@ def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNet
         if most is not None and events > most:
             raise HybridError(
                 f"{where}: the backbone has {counted(events, 'reticulation', 'reticulations')}, "
-                f"which are kept, and that is more than {option}"
+                f"more than {option}, and none is ever dropped"
             )
     return given
 
@@ -62,6 +70,15 @@ def plugins_network(offer: Offer, study: Study, budget: Budget) -> GivenNetwork 
     if np.count_nonzero(graph.tag < 0) > MOST_EVENTS:
         raise wrong_answer(offer, f"it has more than {MOST_EVENTS} reticulations, too many to test")
     return _given(graph, Measures())
+
+
+def _with_outgroup(graph: Graph, outgroup: list[int]) -> Graph:
+    """A published tree often has the ingroup alone. Its root is then taken as it is written."""
+    size, count = len(graph.parent), len(outgroup)
+    root = size + count + 1
+    parent = [*graph.parent[:-1].tolist(), root, *[root - 1] * count, root, -1]
+    tag = np.append(graph.tag, [0] * (count + 2))
+    return Graph(ints(parent), ints([*graph.taxon.tolist(), *outgroup, -1, -1]), ints(tag))
 
 
 def _lacking(graph: Graph, study: Study) -> list[str]:

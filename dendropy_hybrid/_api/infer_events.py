@@ -26,17 +26,22 @@ class Findings(NamedTuple):
     faint: list[InferredEvent]
     steps: list[Step]
     misfits: list[Misfit]
+    given: frozenset[str]  # the tags of the backbone's own events
+    untestable: frozenset[str]  # of those that no counted triplet depends on
 
 
-def described(estimate: Estimate, study: Study) -> Findings:
-    """The events are numbered by their evidence, the faint ones last."""
+def described(estimate: Estimate, study: Study, given: int) -> Findings:
+    """Events are numbered by their evidence, the faint ones last. ``given`` are the backbone's."""
     fitted, labels = estimate.network, study.labels
     faint = _with_those_that_lead_to_faint(estimate)
     order = sorted(range(fitted.events), key=lambda e: (faint[e], -estimate.events[e].z))
     graph, origin = _graph(fitted, order)
-    length = np.where(estimate.has_length, fitted.length, np.nan).round(4)
+    length = estimate.length.round(4)
+    shares = fitted.share.clip(1e-4, 1 - 1e-4).round(4)
     share = np.full(len(length), np.nan)
-    share[[fitted.stub(event) for event in range(fitted.events)]] = fitted.share.round(4)
+    share[[fitted.stub(event) for event in range(fitted.events)]] = np.where(
+        estimate.has_share, shares, np.nan
+    )
     measures = Measures.of(graph, length[origin], share[origin])
     shown, measures = without_events(graph, measures, np.array([faint[e] for e in order], bool))
     groups = {
@@ -51,8 +56,8 @@ def described(estimate: Estimate, study: Study) -> Findings:
         events.append(
             InferredEvent(
                 *(own.reticulation, own.clade, own.major_sister, own.minor_sister, own.sizes),
-                inheritance=round(float(fitted.share[event]), 4),
-                interval=(round(low, 4), round(high, 4)),
+                inheritance=float(shares[event]),
+                interval=(min(round(low, 4), float(shares[event])), round(high, 4)),
                 p=float(f"{found.p:.3g}"),
                 rivals=rivals,
             )
@@ -70,12 +75,14 @@ def described(estimate: Estimate, study: Study) -> Findings:
             Misfit((labels[a], labels[b], labels[c]), tuple(seen), tuple(expected))
             for (a, b, c), seen, expected in zip(*rows, strict=True)
         ],
+        frozenset(f"H{number}" for number, e in enumerate(order, 1) if e < given),
+        frozenset(f"H{number}" for number, e in enumerate(order, 1) if not estimate.has_share[e]),
     )
 
 
 def _with_those_that_lead_to_faint(estimate: Estimate) -> list[bool]:
     """An event with nothing beneath it but faint ones goes when they go."""
-    faint = np.array([event.is_faint for event in estimate.events], bool)
+    faint = np.array(estimate.faint, bool)
     graph, _ = _graph(estimate.network, range(len(faint)))
     left = set(without_events(graph, Measures(), faint)[0].tag.tolist())
     return [number not in left for number in range(1, len(faint) + 1)]

@@ -73,6 +73,8 @@ def infer_settings(options: Mapping[str, Any]) -> InferSettings:
             )
     backbone = None
     if "backbone" in given:
-        backbone = reading_of(given["backbone"], None, "a file that holds it alone")
+        backbone = reading_of(
+            given["backbone"], None, "an editor, and save it alone for --backbone"
+        )
     request = Request(float(alpha), float(min_share), most, exactly, study.seed)
     return InferSettings(study, method, request, backbone)

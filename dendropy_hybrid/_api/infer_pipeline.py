@@ -15,6 +15,7 @@ from dendropy_hybrid._api.infer_results import Inference
 from dendropy_hybrid._api.many_input import StudyInput, prepared_study, read_study
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
+from dendropy_hybrid._plugins import find_inference_method
 from dendropy_hybrid._plugins.builtin import Native
 from dendropy_hybrid._solvers.coalescent import estimate_network
 from dendropy_hybrid._support.errors import HybridError
@@ -90,10 +91,15 @@ def infer(
             study.warnings.append(
                 f"{settings.method} gave no answer in time; the built-in one stands in for it"
             )
+            settings = settings._replace(method=find_inference_method("auto"))
         else:
             request = request._replace(exactly=int(np.count_nonzero(given.tag < 0)))
     estimate = solve(study.trees, len(study.labels), study.outgroup, request, given, budget, say)
-    found = described(estimate, study)
-    study.warnings += infer_warnings.warnings_for(study, estimate, found, request, budget)
-    too_few = estimate.independent_genes < infer_warnings.FEW_GENES
-    return Inference(study, found, estimate.finished, too_few, settings.describe(), clock() - begin)
+    kept = 0 if given is None or settings.backbone is None else np.count_nonzero(given.tag < 0)
+    found = described(estimate, study, int(kept))
+    blind = infer_warnings.why_nothing_can_be_seen(study, estimate)
+    study.warnings += [blind] if blind else []
+    study.warnings += infer_warnings.of_the_trees(study, estimate, settings.study.preparation.root)
+    study.warnings += infer_warnings.of_the_search(estimate, found, request, budget)
+    study.warnings += infer_warnings.of_the_fit(estimate, found, request)
+    return Inference(study, found, estimate.finished, blind, settings.describe(), clock() - begin)

@@ -51,11 +51,12 @@ class Inference:
         study: Study,
         found: Findings,
         finished: bool,
-        too_few_trees: bool,
+        blind: str,
         options: dict[str, Any],
         seconds: float,
     ) -> None:
-        self._too_few_trees, self._options = too_few_trees, options
+        self._blind, self._options = blind, options  # why no event could be seen, if that is so
+        self._given, self._untestable = found.given, found.untestable
         self.network: Network = found.network
         self.reticulations: int = len(found.events)
         self.events: list[InferredEvent] = found.events

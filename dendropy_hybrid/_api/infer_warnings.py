@@ -15,47 +15,69 @@ from dendropy_hybrid._support.words import counted, listed
 FEW_GENES = 50
 _LINKED = 0.7  # fewer independent genes than this share of the trees are worth a word
 _MOSTLY_NOISE = 0.3
+_HARDLY_RESOLVED = 0.05  # of the inner edges that binary trees would have
 
 
-def warnings_for(
-    study: Study, estimate: Estimate, found: Findings, request: Request, budget: Budget
-) -> list[str]:
-    return [
-        *_of_the_trees(study, estimate),
-        *_of_the_search(estimate, found, request, budget),
-        *_of_the_fit(estimate, found, request),
-    ]
-
-
-def _of_the_trees(study: Study, estimate: Estimate) -> Iterator[str]:
+def why_nothing_can_be_seen(study: Study, estimate: Estimate) -> str:
+    """Empty if the study could show an event. Otherwise finding none means nothing."""
     trees, genes = len(study.trees), max(1, round(estimate.independent_genes))
-    if study.looks_unrooted > trees / 2 and not estimate.outgroup:
+    needs = f"to tell gene flow from lineage sorting, which takes {FEW_GENES} and mostly hundreds"
+    if trees < FEW_GENES:
+        return (
+            f"there are too few trees ({trees}) {needs}. For a few segments or organelles, use "
+            "`network`"
+        )
+    if genes < FEW_GENES:
+        return f"the trees stand for too few independent genes (about {genes}) {needs}"
+    if not estimate.misfits.tested:
+        return "no tree has three taxa on one side of its root, so no event can be seen"
+    leaves = sum(tree.leaf_count for tree in study.trees)
+    edges = sum(len(tree.parent) for tree in study.trees) - leaves - trees
+    if edges < _HARDLY_RESOLVED * (leaves - 2 * trees):
+        return "the trees are hardly resolved, so the species tree is a guess and no event shows"
+    return ""
+
+
+def of_the_trees(study: Study, estimate: Estimate, root: str) -> Iterator[str]:
+    """``root`` is the option."""
+    trees, genes = len(study.trees), max(1, round(estimate.independent_genes))
+
+    def named(taxa: list[int]) -> str:
+        return listed([study.labels[taxon] for taxon in taxa])
+
+    cure = "Wrong roots make false events: name an outgroup with --outgroup"
+    if root != "as-written" and not study.outgroup:
+        yield f"--root {root} only guesses the roots. {cure}"
+    elif study.looks_unrooted > trees / 2 and not estimate.outgroup:
+        yield f"most trees look unrooted, and were taken as they are written. {cure}"
+    outgroup = set(study.outgroup)
+    split = sum(
+        len(outgroup.intersection(study.leaf_taxa(i).tolist())) > 1 for i in study.guessed_roots
+    )
+    if split > trees / 2:
         yield (
-            f"{study.looks_unrooted:,} of the {trees:,} trees look unrooted, and were taken as "
-            "they are written. Wrong roots make false events: name an outgroup with --outgroup"
+            "most trees split the outgroup, so it is probably no clade, though the result shows it "
+            "as one. Name only its most distant taxa"
         )
     if genes < _LINKED * trees:
         yield (
-            f"neighbouring trees are alike, as those of linked windows are, so the {trees:,} count "
-            f"as about {genes:,} independent genes in each p and interval. If they are unlinked "
-            "and only sorted by their shape, shuffle them"
+            f"the trees repeat along the input, as those of linked windows do, so the {trees:,} "
+            f"count as about {counted(genes, 'gene', 'independent genes')} in each p and interval. "
+            "If they are unlinked and only sorted by their shape, shuffle them"
         )
-    if estimate.independent_genes < FEW_GENES:
+    if apart := _apart_from_the_rest(study):
         yield (
-            f"{counted(genes, 'independent tree is', 'independent trees are')} too few to tell "
-            f"gene flow from lineage sorting, which takes {FEW_GENES} or more, and mostly "
-            "hundreds. For a few segments or organelles, use `network`"
+            "no chain of trees links these taxa to the others, so the network joins the two groups "
+            f"arbitrarily: {named(apart)}. If they are other names of the same species, use "
+            "--species-map"
         )
-    if not estimate.misfits.tested and estimate.outgroup:
-        outgroup = listed([study.labels[taxon] for taxon in estimate.outgroup])
+    elif estimate.unplaced and estimate.misfits.tested:
+        yield f"no tree tells where these taxa belong: {named(estimate.unplaced)}"
+    if estimate.paralogous:
         yield (
-            f"no tree has three taxa on one side of the root, which is beside {outgroup}, so no "
-            "event can be seen"
-        )
-    elif estimate.unplaced:
-        yield (
-            "no tree tells where these taxa belong, so their places are arbitrary: "
-            f"{listed([study.labels[taxon] for taxon in estimate.unplaced])}"
+            f"the copies of {named(estimate.paralogous)} are apart too often for individuals of "
+            "one species. A polyploid's two genomes show as a hybrid of 50%. Paralogs blur all "
+            "events and lengths: --duplicates prune cuts them off"
         )
     if estimate.root_is_wrong:
         yield (
@@ -66,7 +88,27 @@ def _of_the_trees(study: Study, estimate: Estimate) -> Iterator[str]:
         yield "the backbone's root was moved to where the gene trees have theirs"
 
 
-def _of_the_search(
+def _apart_from_the_rest(study: Study) -> list[int]:
+    """The taxa that no chain of trees links to the first tree's, or those if they are fewer."""
+    if study.shared:
+        return []
+    linked, waiting = set(study.leaf_taxa(0).tolist()), list(range(1, len(study.trees)))
+    while len(linked) < len(study.labels):
+        left = []
+        for index in waiting:
+            taxa = study.leaf_taxa(index).tolist()
+            if linked.isdisjoint(taxa):
+                left.append(index)
+            else:
+                linked.update(taxa)
+        if len(left) == len(waiting):
+            rest = set(range(len(study.labels))) - linked
+            return sorted(rest if len(rest) <= len(linked) else linked)
+        waiting = left
+    return []
+
+
+def of_the_search(
     estimate: Estimate, found: Findings, request: Request, budget: Budget
 ) -> Iterator[str]:
     if not estimate.finished:
@@ -83,8 +125,14 @@ def _of_the_search(
         yield f"the search stopped at its limit of {MOST_EVENTS} events, and there may be more"
 
 
-def _of_the_fit(estimate: Estimate, found: Findings, request: Request) -> Iterator[str]:
-    if weak := [event.reticulation for event in found.events if event.p > request.alpha]:
+def of_the_fit(estimate: Estimate, found: Findings, request: Request) -> Iterator[str]:
+    if untestable := sorted(found.untestable):
+        yield (
+            f"{listed(untestable)} cannot be tested, and no share estimated: it takes three taxa "
+            "on one side of the root, and the outgroup only roots the trees"
+        )
+    tested = [event for event in found.events if event.reticulation not in found.untestable]
+    if weak := [event.reticulation for event in tested if event.p > request.alpha]:
         yield f"the genes do not support {listed(weak)}: p is above {request.alpha:g}"
     if major := [event.reticulation for event in found.events if event.interval[0] > 0.5]:
         yield (

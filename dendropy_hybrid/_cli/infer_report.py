@@ -7,7 +7,13 @@ from dendropy_hybrid._cli.event_table import Cell, write_event_table
 from dendropy_hybrid._cli.preparation import preparation_lines
 from dendropy_hybrid._cli.terminal import names_line, wrapped
 from dendropy_hybrid._network import InferredEvent, Misfit, Rival
-from dendropy_hybrid._network.wording import SMALLEST_P, doubts, p_value, percent
+from dendropy_hybrid._network.wording import (
+    SMALLEST_P,
+    doubts,
+    only_swaps_parents,
+    p_value,
+    percent,
+)
 from dendropy_hybrid._support.words import plain_count
 
 _COLUMNS = (
@@ -26,7 +32,7 @@ def report(result: Inference) -> str:
     parts = [
         [wrapped(sentence) for sentence in _heading(result)],
         [names, *preparation_lines(result.trees, result.preparation)],
-        *(_event(event, result._options["alpha"]) for event in result.events),
+        *(_event(event, result) for event in result.events),
         _faint(result),
         _misfits(result),
         [wrapped(f"{title}, with lengths in coalescent units:"), result.enewick],
@@ -37,52 +43,62 @@ def report(result: Inference) -> str:
 def _heading(result: Inference) -> list[str]:
     options, count = result._options, result.reticulations
     is_asked = options["reticulations"] is not None or result.method != "auto"
-    how = "as asked" if options["reticulations"] is not None else "estimated"
+    how = "estimated" if result.method == "auto" else f"estimated by {result.method}"
+    if options["reticulations"] is not None:
+        how = f"{options['reticulations']} asked for"
     lines = [f"Reticulations: {count} ({how}{'' if result.finished else '; unfinished'})"]
+    if result.faint:
+        lines[0] += f", and {plain_count(len(result.faint), 'faint event')}"
     if not result.finished:
         lines.append("The search was cut short, and this is the best network so far.")
     elif options["max_reticulations"] == count:
         lines.append("That is the most that was asked for, and the trees may hold more.")
-    elif not (count or result.faint or is_asked or result._too_few_trees):
+    elif not (count or result.faint or is_asked or result._blind):
         lines.append(
             "No gene flow stands out from lineage sorting and error. Weak flow, and flow between "
             "sisters, would go unseen."
         )
-    if result._too_few_trees:
-        lines.append(
-            "There are too few trees to tell gene flow from lineage sorting. For a few segments or "
-            "organelles, use `network`."
-        )
+    if result._blind:
+        lines.append(f"{result._blind[0].upper()}{result._blind[1:]}.")
     return lines
 
 
-def _event(event: InferredEvent, alpha: float) -> list[str]:
+def _event(event: InferredEvent, result: Inference) -> list[str]:
     start = f"{event.reticulation}  "
-    indent, (low, high) = " " * len(start), event.interval
-    p = f"p {'' if event.p < SMALLEST_P else '= '}{p_value(event.p)}"
-    if event.p > alpha:
-        p += ", so the genes do not support this event"
+    indent, is_untestable = " " * len(start), event.reticulation in result._untestable
+    start += "hybrid in the backbone: " if event.reticulation in result._given else "hybrid: "
+    lines = [names_line(start, event.clade, most=_TAXA_SHOWN)]
+    if not event.clade:
+        lines = [wrapped(f"{start}a lineage that lives on only in other hybrids", indent)]
     both = set(event.major_sister).intersection(event.minor_sister)
-    lines = [
-        names_line(f"{start}hybrid: ", event.clade, most=_TAXA_SHOWN)
-        if event.clade
-        else f"{start}hybrid: a lineage that lives on only as a parent of other hybrids"
-    ]
     for share, taxa in (
         (1 - event.inheritance, event.major_sister),
         (event.inheritance, event.minor_sister),
     ):
         sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
-        lead = f"{indent}{percent(share):>3} of its genes from a sister of "
-        lines.append(names_line(lead, sister, most=_TAXA_SHOWN))
-    interval = f"95% interval of the {percent(event.inheritance)}: {low:.0%} to {high:.0%}"
-    lines.append(wrapped(f"{indent}{interval}; {p}", indent))
+        lead = f"{indent}{'' if is_untestable else f'{percent(share):>3} '}from a sister of "
+        opening, closing = "()" if len(taxa) > 1 else ("", "")
+        lines.append(names_line(lead + opening, sister, most=_TAXA_SHOWN, end=closing))
+    notes = [f"The second share's 95% interval is {_interval(event)}, and {_p(event)}."]
+    if is_untestable:
+        notes = ["These genes cannot test it."]
+    elif event.p > result._options["alpha"]:
+        notes.append("So the genes do not support this event.")
+    elif event.inheritance > 1 - result._options["min_share"]:
+        notes.append("This is no hybrid: it moves the clade from a wrong place in the backbone.")
+    others = [rival for rival in event.rivals if not only_swaps_parents(event, rival)]
     if event.rivals:
-        lines.append(wrapped(f"{indent}{doubts(event)} These fit about as well:", indent))
-        lines += [
-            wrapped(f"{indent}  {_reading(rival)}", indent + "    ") for rival in event.rivals
-        ]
-    return lines
+        notes.append(doubts(event) + " These fit about as well:" * bool(others))
+    lines += [wrapped(indent + note, indent) for note in notes]
+    return lines + [wrapped(f"{indent}  {_reading(rival)}", indent + "    ") for rival in others]
+
+
+def _interval(event: InferredEvent) -> str:
+    return f"{event.interval[0]:.0%} to {event.interval[1]:.0%}"
+
+
+def _p(event: InferredEvent) -> str:
+    return f"p {'' if event.p < SMALLEST_P else '= '}{p_value(event.p)}"
 
 
 def _reading(reading: InferredEvent | Rival, in_full: bool = False) -> str:
@@ -90,7 +106,7 @@ def _reading(reading: InferredEvent | Rival, in_full: bool = False) -> str:
 
     def group(taxa: tuple[str, ...]) -> str:
         if len(taxa) > 3 and not in_full:
-            return f"({taxa[0]} to {taxa[-1]}, {len(taxa)} taxa)"
+            return f"(the {len(taxa)} taxa that {taxa[0]} and {taxa[-1]} span)"
         return taxa[0] if len(taxa) == 1 else f"({', '.join(taxa)})"
 
     clade, major, minor = map(group, (reading.clade, reading.major_sister, reading.minor_sister))
@@ -107,8 +123,11 @@ def _faint(result: Inference) -> list[str]:
         )
     ]
     for event in result.faint[:_FAINT_SHOWN]:
-        numbers = f"{percent(event.inheritance)} from the second, p {p_value(event.p)}"
-        lines.append(wrapped(f"  {event.reticulation}  {_reading(event)}: {numbers}", "      "))
+        numbers = f"{percent(event.inheritance)} from the second ({_interval(event)}), {_p(event)}"
+        lines += [
+            wrapped(f"  {event.reticulation}  {_reading(event)}", "      "),
+            f"      {numbers}",
+        ]
     if len(result.faint) > _FAINT_SHOWN:
         lines.append(f"  and {len(result.faint) - _FAINT_SHOWN} more; --events FILE lists all")
     return lines

@@ -68,7 +68,7 @@ limit_and_preparation = together(
         type=float,
         default=60,
         metavar="S",
-        help="Seconds for a search, 60 by default, or inf. Then the best so far, with its bound.",
+        help="Seconds for a search, 60 by default, or inf. Then the best so far, marked as such.",
     ),
     click.option(
         "--outgroup",
@@ -131,7 +131,7 @@ limit_and_preparation = together(
         type=click.Choice(["error", "prune", "one"]),
         default="error",
         help="For several leaves of a species: one keeps the same individual in all trees, and "
-        "prune cuts off paralogs.",
+        "prune cuts off paralogs. By default infer uses all, and the other commands stop.",
     ),
 )
 

@@ -45,7 +45,7 @@ class Step(NamedTuple):
     reticulations: int
     """How many it has."""
     fit: float
-    """The mean misfit per gene: negative log pseudo-likelihood above that of a perfect fit.
+    """The negative log pseudo-likelihood above that of a perfect fit, per gene and triplet.
 
     Lower is better.
     """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dendropy_hybrid._network.estimates import InferredEvent
+from dendropy_hybrid._network.estimates import InferredEvent, Rival
 
 SMALLEST_P = 0.001
 # Coalescent units. Beyond this nearly all genes agree, so a branch's length is known only roughly,
@@ -22,18 +22,21 @@ def p_value(p: float) -> str:
     return f"< {SMALLEST_P}" if p < SMALLEST_P else f"{p:.2g}"
 
 
+def only_swaps_parents(event: InferredEvent, rival: Rival) -> bool:
+    own = event.clade, event.minor_sister, event.major_sister
+    return list(map(set, own)) == list(map(set, rival))
+
+
 def doubts(event: InferredEvent) -> str:
     """A sentence on what the event's rivals leave open."""
-    clade, major, minor = map(set, (event.clade, event.major_sister, event.minor_sister))
     open_questions = set()
     for rival in event.rivals:
-        hybrid = set(rival.clade)
-        if hybrid.isdisjoint(clade):
+        if set(rival.clade).isdisjoint(event.clade):
             open_questions.add("the direction")
-        elif hybrid != clade:
+        elif set(rival.clade) != set(event.clade):
             open_questions.add("the extent of the hybrid clade")
-        elif (set(rival.major_sister), set(rival.minor_sister)) == (minor, major):
-            open_questions.add("which parent gave more")
+        elif only_swaps_parents(event, rival):
+            open_questions.add("the major parent")
         else:
             open_questions.add("the exact donor")
     *others, last = sorted(open_questions)

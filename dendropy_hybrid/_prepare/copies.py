@@ -92,8 +92,8 @@ def keep_one_copy(drafts: Sequence[Draft]) -> None:
     if doubtful:
         drafts[0].warn_of_all(
             f"in {counted(trees, 'tree', 'trees')} a species' leaves form no clade, so the result "
-            f"depends on those that --duplicates one kept: {listed(list(doubtful))}. `infer` uses "
-            "all individuals, and --duplicates prune is for paralogs"
+            f"depends on those that --duplicates one kept: {listed(list(doubtful))}. Without it "
+            "`infer` uses all individuals, and --duplicates prune is for paralogs"
         )
 
 

@@ -124,7 +124,13 @@ def test_all_individuals_count_and_give_leaves_a_length():
     result = dh.infer_network(trees, species_pattern=r"(.*)_\d")
     assert is_exact(result, truth) and result.taxa == 15
     leaves = [leaf for leaf in result.backbone.leaf_node_iter() if leaf.taxon.label != "out"]
-    assert all(leaf.edge.length > 0 for leaf in leaves)
+    true = {name: float(length) for name, length in re.findall(r"(t\d+):([\d.]+)", truth)}
+    short = [
+        leaf for leaf in leaves if true[leaf.taxon.label] < 1.5 and leaf.edge.length is not None
+    ]
+    assert len(short) > 5
+    errors = sorted(abs(leaf.edge.length - true[leaf.taxon.label]) for leaf in short)
+    assert errors[len(errors) // 2] < 0.15 and None not in [leaf.edge.length for leaf in leaves]
     assert dh.infer_network([re.sub(r"_\d", "", tree) for tree in trees]).network == result.network
 
 
@@ -167,6 +173,7 @@ def test_a_faint_event_is_listed_apart():
 @pytest.mark.parametrize("count", range(4))
 def test_exactly_so_many_each_with_its_p(count):
     result = example(reticulations=count)
+    assert all(groups(event) == HYBRID for event in result.events[:1])
     assert result.reticulations == result.network.reticulations == count and not result.faint
     assert [event.p < 0.05 for event in result.events] == [True, False, False][:count]
     assert said(result, "do not support") == (count > 1)
@@ -187,6 +194,7 @@ def test_at_most_so_many_and_the_misfit_that_is_left():
     [
         SPECIES,
         TRUTH,
+        SPECIES[1:].replace(",Outgroup)", ""),
         "(alpina,((borealis,hybrida)0.99:0.4,(collina,(Outgroup,((maritima,litoralis)1:0.9,"
         "palustris)1:0.8)1:0.7)1:0.5):0.0);",  # as ASTRAL writes it
         "(litoralis,(maritima,#H9:0.1::0.3):0.7,(palustris,(Outgroup,(collina,(alpina,(borealis,"
@@ -250,13 +258,52 @@ def test_a_plugins_network_is_fitted_and_tested():
 )
 def test_a_few_trees_give_a_species_tree_and_name_network(trees):
     result = dh.infer_network(trees)
-    assert not result.events and said(result, "`network`")
+    assert not result.events and said(result, "too few trees") and said(result, "`network`")
     assert len(result.backbone.leaf_nodes()) == result.taxa
     json.dumps(result.as_dict(), allow_nan=False)
 
 
-def test_unrooted_trees_without_an_outgroup_are_warned_of():
-    assert said(dh.infer_network(EXAMPLE), "--outgroup")
+@pytest.mark.parametrize(
+    ("trees", "options", "words"),
+    [
+        (EXAMPLE, {}, "look unrooted"),
+        (EXAMPLE, {"root": "best", "pick": "1-60"}, "only guesses the roots"),
+        (EXAMPLE, {"outgroup": "Outgroup,alpina"}, "probably no clade"),
+        (["(a,b,c,d,e);"] * 60, {}, "hardly resolved"),
+        (["((a,b),c);", "((a,c),b);"] * 30, {"outgroup": "c"}, "no event can be seen"),
+        (["((a,b),c);"] * 30 + ["((d,e),f);"] * 30, {}, "no chain of trees"),
+    ],
+)
+def test_trees_that_mislead_are_warned_of(trees, options, words):
+    assert said(dh.infer_network(trees, **options), words)
+
+
+def test_a_polyploids_two_genomes_are_one_hybrid_of_a_half():
+    trees = [re.sub(r"t[47]\b", "X", tree) for tree in study(Design(10, 300, 0, 4))[1]]
+    result = dh.infer_network(trees)
+    (event,) = result.events
+    assert event.clade == ("X",) and event.inheritance > 0.45 and said(result, "copies of X")
+
+
+def test_paralogs_are_named_and_leave_the_species_tree():
+    _, genes = study(Design(10, 300, 0, 4))
+    families = [
+        f"({one[:-1]},{other[:-1]});" for one, other in zip(genes[::2], genes[1::2], strict=True)
+    ]
+    result = dh.infer_network(families, outgroup="out")
+    assert not result.events and said(result, "--duplicates prune")
+    assert max(edge.length or 0 for edge in result.backbone.edges()) > 0.1
+
+
+def test_a_list_of_loci_that_is_given_again_counts_once():
+    result = dh.infer_network(EXAMPLE.read_text().splitlines() * 4, outgroup="Outgroup")
+    assert result.events[0].interval == pytest.approx(example().events[0].interval, abs=0.02)
+
+
+def test_an_event_of_the_outgroup_is_not_called_tested():
+    backbone = SPECIES.replace("Outgroup", "(Outgroup)#H1").replace("collina", "(collina,#H1)")
+    result = example(backbone=backbone, reticulations=1)
+    assert said(result, "H1 cannot be tested") and result.events[0].interval == (0, 1)
 
 
 def test_the_time_limit_gives_the_best_so_far():
@@ -288,7 +335,7 @@ def test_ctrl_c_keeps_the_events_found_so_far(monkeypatch):
         ({"thorough": True}, "no option 'thorough'"),
         ({"method": "snaq"}, "no inference method 'snaq'; choose from auto"),
         ({"backbone": "((alpina,collina),Outgroup);"}, "lacks 5 taxa.*--drop-taxa"),
-        ({"backbone": TRUTH, "reticulations": 0}, "has 1 reticulation, which"),
+        ({"backbone": TRUTH, "reticulations": 0}, "has 1 reticulation, more"),
         ({"keep_taxa": "alpina,Outgroup"}, "three taxa or more"),
     ],
 )

@@ -81,7 +81,7 @@ def test_the_figure_has_the_share_and_the_fit(cli):
     assert cli(*INFER, "--plot", "net.svg").exit_code == 0
     figure = dh.infer_network("genes.nwk", outgroup="Outgroup").draw()
     texts = [text.get_text() for axes in figure.axes for text in axes.texts]
-    assert len(figure.axes) > 1 and any(re.search(r"\b2\d%", text) for text in texts)
+    assert figure.axes[0].child_axes and any(re.search(r"\b2\d%", text) for text in texts)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_the_figure_has_the_share_and_the_fit(cli):
         (["h a cd", "h a d"], "The exact donor is uncertain."),
         (
             ["h c a", "ah b c"],
-            "The extent of the hybrid clade and which parent gave more are uncertain.",
+            "The extent of the hybrid clade and the major parent are uncertain.",
         ),
     ],
 )

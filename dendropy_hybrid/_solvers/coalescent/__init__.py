@@ -7,6 +7,7 @@ It maximises the pseudo-likelihood of rooted triplets (Yu and Nakhleh 2015, BMC 
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ import numpy as np
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import expect_large_work
-from dendropy_hybrid._core.tree import Flags, Ints, Tree
+from dendropy_hybrid._core.tree import Flags, Floats, Ints, Tree
 from dendropy_hybrid._solvers.coalescent import rooting
+from dendropy_hybrid._solvers.coalescent.assessing import EventEstimate, assessed
 from dendropy_hybrid._solvers.coalescent.clades import Clades
 from dendropy_hybrid._solvers.coalescent.climbing import Climber
 from dendropy_hybrid._solvers.coalescent.evidence import Judge
@@ -23,38 +25,32 @@ from dendropy_hybrid._solvers.coalescent.first_tree import TreeBuilder, first_tr
 from dendropy_hybrid._solvers.coalescent.fitting import Fitter
 from dendropy_hybrid._solvers.coalescent.genes import Genes
 from dendropy_hybrid._solvers.coalescent.given import GivenNetwork, root_edge, species_network
+from dendropy_hybrid._solvers.coalescent.leaf_lengths import with_leaf_lengths
 from dendropy_hybrid._solvers.coalescent.linkage import find_linkage
 from dendropy_hybrid._solvers.coalescent.misfits import Misfits, worst_triplets
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
 from dendropy_hybrid._solvers.coalescent.search import EventSearch, Request
 from dendropy_hybrid._solvers.coalescent.triplets import TripletSource
-from dendropy_hybrid._solvers.coalescent.uncertainty import EventCheck
-from dendropy_hybrid._solvers.coalescent.workers import OutOfTime, Workers, workers
+from dendropy_hybrid._solvers.coalescent.workers import OutOfTime, started_workers
 
 _SMALL_STUDY = 12  # taxa, up to which a first run may do without the compiler
-_GRACE_SECONDS = 2.0  # past the time limit, for the intervals and the rivals
 _CLEARLY_BETTER = 3.0  # z
-
-
-class EventEstimate(NamedTuple):
-    z: float
-    p: float
-    interval: tuple[float, float]
-    rivals: list[SpeciesNetwork]
-    is_faint: bool
 
 
 class Estimate(NamedTuple):
     network: SpeciesNetwork
-    has_length: Flags  # whether the genes say anything of each edge's
+    length: Floats  # the network's, with NaN where the genes say nothing
+    has_share: Flags  # whether any triplet depends on each event
     events: list[EventEstimate]
+    faint: list[bool]
     steps: dict[int, float]  # the least misfit of a gene's triplet, by the number of events
     misfits: Misfits
     finished: bool
     independent_genes: float
     outgroup: list[int]  # as given, or as the trees were evidently rooted
     unplaced: list[int]  # taxa of the ingroup that are in no triplet
-    root_moved: bool  # of a given network
+    paralogous: list[int]  # taxa whose copies cannot be individuals
+    root_moved: bool  # that of a given network, without an outgroup
     root_is_wrong: bool  # it could not be put beside the outgroup
 
 
@@ -66,7 +62,6 @@ def estimate_network(
     given: GivenNetwork | None,
     budget: Budget,
     say: Callable[[str], None],
-    threads: int | None = None,
 ) -> Estimate:
     """A taxon may be on several leaves of a tree. ``given`` is kept, and events are added to it.
 
@@ -75,7 +70,7 @@ def estimate_network(
     if taxa > _SMALL_STUDY:
         expect_large_work()
     random = np.random.default_rng(request.seed)
-    with workers(threads) as team:
+    with started_workers() as team:
         say("counting triplets")
         genes = Genes(trees, taxa, request.seed, team)
         named, outgroup = bool(outgroup), list(outgroup) or rooting.evident_outgroup(trees, genes)
@@ -99,25 +94,26 @@ def estimate_network(
         team.budget = Budget()
         network = search.network
         say("measuring how sure each reticulation is")
-        events, checked = _checked(network, search.faint(network), climber, judge, team, budget)
-        if finished:  # an event's p is never worse than that for which it was kept
-            events = [
-                event._replace(z=z, p=judge.p(z)) if z > event.z else event
-                for event, z in zip(events, search.least_z, strict=True)
-            ]
-        best = search.best | {network.events: fitter.fit(network, whole)}
-        total = whole.total or 1.0
+        least_z = search.least_z if finished else [-math.inf] * network.events
+        events, checked = assessed(network, least_z, request.alpha, climber, judge, budget)
+        best, total = search.best | {network.events: fitter.fit(network, whole)}, whole.total or 1.0
+        has_length, has_share = fitter.informed(network, whole)
+        length = np.where(has_length, network.length, np.nan)
+        length, paralogous = with_leaf_lengths(network, length, source, fitter)
         return Estimate(
             network,
-            fitter.known_lengths(network, whole),
+            length,
+            has_share,
             events,
+            search.faint(network),
             {size: max(0.0, best[size].misfit) / total for size in sorted(best)},
             worst_triplets(whole, fitter.chances(network, whole), judge.linkage.inflation),
             finished and checked,
             genes.count / judge.linkage.inflation,
             outgroup,
             np.flatnonzero((whole.is_used == 0) & (np.bincount(side)[side] > 2)).tolist(),
-            root_moved,
+            paralogous,
+            root_moved and not named,
             named and wrong > 0,
         )
 
@@ -160,31 +156,3 @@ def _fitted_backbone(
     if not climber.unseen([start], set()):  # it joins the two sides of the genes' root
         climber.side = np.ones_like(climber.side)
     return start, moves and is_rooted, wrong
-
-
-def _checked(
-    network: SpeciesNetwork,
-    faint: list[bool],
-    climber: Climber,
-    judge: Judge,
-    team: Workers,
-    budget: Budget,
-) -> tuple[list[EventEstimate], bool]:
-    """Every event gets its p. An interval that there was no time for is from 0 to 1."""
-    checks = team.map(lambda event: EventCheck(network, event, climber, judge), range(len(faint)))
-    zs = climber.side_by_side(lambda own, check: check.evidence(own), checks)
-    events = [
-        EventEstimate(z, judge.p(z), (0.0, 1.0), [], is_faint)
-        for z, is_faint in zip(zs, faint, strict=True)
-    ]
-    team.budget = budget if budget.remaining() > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
-    try:
-        for at, interval in enumerate(team.map(EventCheck.interval, checks)):
-            events[at] = events[at]._replace(interval=interval)
-        rivals = team.map(lambda at: checks[at].rivals(events[at].interval), range(len(checks)))
-        events = [event._replace(rivals=own) for event, own in zip(events, rivals, strict=True)]
-    except OutOfTime:
-        return events, False
-    finally:
-        team.budget = Budget()
-    return events, True

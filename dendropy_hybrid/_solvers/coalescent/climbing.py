@@ -81,7 +81,9 @@ class Climber:
         """By signature, the valid ones that are not in ``seen``, which gains them."""
         networks, kept = list(networks), {}
         if networks:
-            found = signatures(np.array([other.parent for other in networks]), self.side)
+            found = signatures(
+                np.array([one.parent for one in networks]), self.side, self.given or 0
+            )
             for network, signature in zip(networks, found, strict=True):
                 if signature >= 0 and signature not in seen:
                     seen.add(signature)
@@ -169,7 +171,8 @@ class Climber:
         With ``others_move`` the events that cross it may take over its part.
         """
         forms = [network]
-        if network.share[event] > 0.25 and (self.given is None or event < self.given):
+        may_go = self.given is None or event < self.given  # the major edge, that is
+        if network.share[event] > 0.25 and may_go:
             forms.append(with_parents_swapped(network, event))
         lacking = [other for form in forms if (other := without_event(form, event))]
         if not lacking:

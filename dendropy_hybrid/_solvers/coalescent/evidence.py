@@ -65,8 +65,7 @@ class Judge:
         rows, common = np.arange(len(worse)), worse.argmax(axis=1)
         one, two = (rows, (common + 1) % 3), (rows, (common + 2) % 3)
         shift = np.log(better[one] / better[two] * worse[two] / worse[one])
-        shift *= triplets.weight * (triplets.taxa[:, 0] != triplets.taxa[:, 1])
-        shift /= worse[one] + worse[two]
+        shift *= triplets.weight / (worse[one] + worse[two])
         score = np.zeros(worse.shape)
         score[one], score[two] = shift * worse[two], -shift * worse[one]
         scores = self._scores(triplets, score)

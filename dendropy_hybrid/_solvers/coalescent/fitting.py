@@ -34,9 +34,8 @@ from dendropy_hybrid._solvers.coalescent.workers import Workers
 LONGEST = 10.0  # coalescent units. No study has the genes to tell a longer edge from this one.
 _MARGIN = 0.02  # A fit starts with its angles this far from 0 and 1, where the gradient vanishes.
 _PATIENCE = 20  # tolerances. A fit that is this near its target is not given up.
-_REACH = (
-    0.05  # for each weighted gene: the most misfit that a promising start has been seen to lose
-)
+_REACH = 0.05  # of misfit for each weighted gene. A start that is further off is hopeless.
+_LEAST_INFORMATION = 1.0  # what the prior below has
 _ITERATIONS = 200
 # A quarter of a gene for and against coalescing on each edge. Where the genes cannot tell a length
 # from a share, it picks a middling length, and not 0 or infinity.
@@ -92,12 +91,15 @@ class Fitter:
         value = room.values.value[room.diagram.of_form[: triplets.taxa.size]].reshape(-1, 3)
         return np.asarray(1 / 3 + (1 - LEAST_NOISE) * (1 - network.noise) * (value - 1 / 3))
 
-    def known_lengths(self, network: SpeciesNetwork, triplets: Triplets) -> Flags:
-        """Whether any triplet depends on each edge's length."""
-        self.chances(network, triplets)
-        places = self._local.room.places
+    def informed(self, network: SpeciesNetwork, triplets: Triplets) -> tuple[Flags, Flags]:
+        """Whether the genes say something of each edge's length, and anything of each share."""
+        self._fit_rows([network], triplets, Goal(1, 0.0))
+        places, _, _, values = self._local.room
         place = places.of_vertex[: len(network.parent)]
-        return np.asarray((place >= 0) & (places.parameter[place] >= 0))
+        parameter = np.where(place >= 0, places.parameter[place], -1)
+        has_length = (parameter >= 0) & (values.information[parameter] > _LEAST_INFORMATION)
+        hybrids = place[[network.hybrid(event) for event in range(network.events)]]
+        return has_length, (hybrids >= 0) & (places.parameter[hybrids - 1] >= 0)  # its fork's
 
     def _fit_rows(
         self, networks: Sequence[SpeciesNetwork], triplets: Triplets, goal: Goal, held: int = -1

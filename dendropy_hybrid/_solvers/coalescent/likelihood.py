@@ -49,6 +49,7 @@ class Values(NamedTuple):
     angle: Floats
     gradient: Floats
     scale: Floats  # the inverse of the misfit's curvature, or 0 to hold the parameter
+    information: Floats  # the curvature by the genes alone: 4 for each that decides the chance
     prior: Floats  # as if so many lineages were known to go each way
     direction: Floats
     moves: Floats  # rows for the last few changes of the angles,
@@ -59,7 +60,7 @@ class Values(NamedTuple):
 
 def empty_values(vertices: int, states: int) -> Values:
     value, slope = np.empty((2, 3 * states))
-    chance, angle, gradient, scale, prior, direction = np.empty((6, 2 * vertices))
+    chance, angle, gradient, scale, information, prior, direction = np.empty((7, 2 * vertices))
     moves, changes = np.empty((2, _MEMORY, 2 * vertices))
     products, weights = np.empty((2, _MEMORY))
     return Values(
@@ -69,6 +70,7 @@ def empty_values(vertices: int, states: int) -> Values:
         angle,
         gradient,
         scale,
+        information,
         prior,
         direction,
         moves,
@@ -141,7 +143,8 @@ def _find_scales(diagram: Diagram, values: Values, held: int) -> None:
     for p in range(last + 1):
         sine, cosine = math.sin(2 * values.angle[p]), math.cos(2 * values.angle[p])
         from_angle = abs(2 * values.gradient[p] * cosine) / (abs(sine) + 1e-9)
-        scale[p] = 0.0 if p == held else 1 / (scale[p] * sine * sine + from_angle + 10.0)
+        values.information[p] = scale[p] * sine * sine
+        scale[p] = 0.0 if p == held else 1 / (values.information[p] + from_angle + 10.0)
 
 
 @lean_kernel

@@ -11,6 +11,7 @@ from dendropy_hybrid._core.tree import Floats
 from dendropy_hybrid._solvers.coalescent.genes import Genes
 from dendropy_hybrid._solvers.coalescent.triplets import Triplets
 
+_SHORTEST_REPEAT = 30  # genes
 _SERIES = 16
 _TRIPLETS_PER_SERIES = 8
 
@@ -40,23 +41,30 @@ class Linkage(NamedTuple):
 def find_linkage(genes: Genes, triplets: Triplets, random: np.random.Generator) -> Linkage:
     """From the autocorrelation, along the input, of which rarer form some triplets have.
 
-    It is summed up to the first lag at which it is lost in its noise.
+    It is summed up to the first lag at which it is lost in its noise. Peaks further out count too:
+    they come from a list of loci that is given again, as with bootstrap replicates.
     """
     order = np.argsort(triplets.genes, axis=1, kind="stable")
     rarer = np.take_along_axis(triplets.genes, order[:, :2], axis=1).sum(axis=1)
     varied = np.flatnonzero(rarer >= rarer.max(initial=0) / 3)
-    covariance = np.zeros(genes.count // 4 + 2)
+    covariance = np.zeros(genes.count + 1)
     for _ in range(_SERIES if len(varied) else 0):
         chosen = random.choice(varied, _TRIPLETS_PER_SERIES)
         score = np.array([1.0, -1.0, 0.0])[order[chosen].argsort(axis=1)]
         score -= np.average(score, axis=1, weights=triplets.genes[chosen])[:, None]
         series = genes.scores(triplets.taxa[chosen], score * random.normal(size=(len(chosen), 1)))
         covariance += _covariances(series, len(covariance) - 1)
-    if covariance[0] < 1e-6 or covariance[1] < 2.5 * covariance[0] / math.sqrt(genes.count):
+    if covariance[0] < 1e-6:
         return Linkage(0, 1.0)
-    correlation = covariance / covariance[0]
-    reach = int(np.append(correlation < 0.01, True).argmax()) - 1
-    return Linkage(reach, float(2 * correlation[: reach + 1].sum() - 1))
+    correlation, noise, reach = covariance / covariance[0], 1 / math.sqrt(genes.count), 0
+    if correlation[1] > 2.5 * noise:
+        reach = int(np.append(correlation[: genes.count // 4 + 2] < 0.01, True).argmax()) - 1
+    echoes = reach + 1 + np.flatnonzero(correlation[reach + 1 :] > max(5 * noise, 0.05))
+    if len(echoes) and echoes[0] < _SHORTEST_REPEAT + reach:
+        echoes = echoes[:0]
+    return Linkage(
+        reach, float(2 * (correlation[: reach + 1].sum() + correlation[echoes].sum()) - 1)
+    )
 
 
 def _covariances(series: Floats, lags: int) -> Floats:

@@ -27,10 +27,9 @@ class Misfits(NamedTuple):
 
 def worst_triplets(triplets: Triplets, chances: Floats, inflation: float) -> Misfits:
     """Ranked by the G-test. Two that share a pair of taxa mostly say the same, so one is listed."""
-    distinct = triplets.taxa[:, 0] != triplets.taxa[:, 1]
-    taxa, seen = triplets.taxa[distinct], triplets.genes[distinct]
+    taxa, seen = triplets.taxa, triplets.genes
     genes = seen.sum(axis=1, keepdims=True)
-    expected = chances[distinct] * genes
+    expected = chances * genes
     surprise = (seen * np.log(np.maximum(seen, 1e-300) / expected)).sum(axis=1) / inflation
     # With two degrees of freedom, p is exp(-surprise).
     is_unexplained = surprise > math.log(max(1, len(taxa)) / _LEVEL)

@@ -163,15 +163,16 @@ def _insert(network: SpeciesNetwork, vertex: int, edge: int) -> None:
     network.length[edge] -= network.length[vertex]
 
 
-def signatures(parents: Ints, side: Ints) -> list[float]:
+def signatures(parents: Ints, side: Ints, given: int = 0) -> list[float]:
     """A number for each row's network, the same however it is written or numbered.
 
-    It is negative for a network with a cycle, or with an edge between the two sides of the root.
+    It is negative for a network with a cycle, with an edge between the two sides of the root, or
+    with an event, after the ``given`` ones, whose two parents are the same vertex.
     ``side`` is 1 or 2 for each taxon, or 1 for all where the root is free.
     """
     found = np.empty(len(parents))
     size = parents.shape[1] + 1
-    _sign(parents, side, found, np.empty((3, size), np.int32), np.empty(size))
+    _sign(parents, side, given, found, np.empty((3, size), np.int32), np.empty(size))
     return found.tolist()
 
 
@@ -206,7 +207,7 @@ def is_hybrid(vertex: int, taxa: int) -> bool:
 
 
 @lean_kernel
-def _sign(parents: Ints, side: Ints, found: Floats, work: Ints, total: Floats) -> None:
+def _sign(parents: Ints, side: Ints, given: int, found: Floats, work: Ints, total: Floats) -> None:
     """A vertex's number is a hash of the sum of its children's, and a stub has its hybrid's."""
     order, waiting, sides = work[0], work[1], work[2]
     taxa = len(side)
@@ -222,6 +223,8 @@ def _sign(parents: Ints, side: Ints, found: Floats, work: Ints, total: Floats) -
             v = order[i]
             if is_hybrid(v, taxa):
                 total[v + 1], sides[v + 1] = total[v], sides[v]
+                if parent[v] == parent[v + 1] and v >= 2 * taxa - 1 + 3 * given:
+                    break
             mixed = (total[v] + 3.7) * (total[v] + 11.3)
             mixed -= math.floor(mixed)
             if parent[v] < 0:

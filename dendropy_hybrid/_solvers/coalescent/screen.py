@@ -90,8 +90,6 @@ def _add_triplets(
     """
     size, leaves = len(tree.parent), int(math.sqrt(len(tree.ancestor)) + 0.5)
     for t in range(0, len(taxa), 3):
-        if taxa[t] == taxa[t + 1]:
-            continue
         common = 0 if chance[t] > chance[t + 1] else 1
         common = common if chance[t + common] > chance[t + 2] else 2
         one, two = t + (common + 1) % 3, t + (common + 2) % 3

@@ -27,7 +27,7 @@ _FEW_TRIPLETS = 5_000  # up to here a fit to the whole study costs little more t
 
 
 class Triplets(NamedTuple):
-    taxa: Ints  # a row for each. A taxon with several copies also stands twice in a row, in front.
+    taxa: Ints  # a row for each
     genes: Floats  # those in which each of the three is the outsider
     weight: Floats
     class_size: Floats
@@ -47,9 +47,7 @@ class TripletSource:
         self.genes, self.side, self._clades = genes, side, Clades(tree)
         self._rarity = (-4 * np.log(genes.has.mean(axis=0) + 1e-9)).tolist()
         self._is_sample = np.bincount(side).max() > _ALL_TRIPLETS
-        self.whole = (
-            self._weighted(self._sample(random), True) if self._is_sample else self._every()
-        )
+        self.whole = self.weighted(self._sample(random), True) if self._is_sample else self._every()
         self.has_windows = len(self.whole.taxa) > _FEW_TRIPLETS
 
     def exhaustive(self) -> TripletSource | None:
@@ -62,7 +60,7 @@ class TripletSource:
 
     def _every(self) -> Triplets:
         sides = (ints(np.flatnonzero(self.side == one)) for one in np.unique(self.side))
-        return self._weighted(np.concatenate([self._all_of(taxa) for taxa in sides]))
+        return self.weighted(np.concatenate([_all_of(taxa) for taxa in sides]))
 
     def near(self, network: SpeciesNetwork, event: int) -> Triplets:
         """The window on an event: the taxa nearest to its two ends, and some along its cycle.
@@ -105,7 +103,7 @@ class TripletSource:
             chosen |= dict.fromkeys(branches(ring))
             ring = [w for v in ring for w in (parent[v], *children[v])]
         taxa = {*list(chosen)[: size + 4], *branches(also)}
-        return self._weighted(self._all_of(ints(sorted(taxa))))
+        return self.weighted(_all_of(ints(sorted(taxa))))
 
     def _delegates(self, network: SpeciesNetwork, children: list[list[int]]) -> list[int]:
         """The taxon that stands for each subtree: a near one, in many genes, and not a hybrid."""
@@ -117,19 +115,15 @@ class TripletSource:
                 best[v] = cost + (1 if len(children[v]) == 2 else 4), taxon
         return [taxon for _, taxon in best]
 
-    def _all_of(self, taxa: Ints) -> Ints:
-        twice = [(a, a, b) for a in taxa[self.genes.twin[taxa] >= 0] for b in taxa if a != b]
-        return np.concatenate([taxa[_combinations(len(taxa))], ints(twice).reshape(-1, 3)])
-
     def _sample(self, random: np.random.Generator) -> Ints:
         """For each vertex and each taxon outside it, a few of the pairs that meet there."""
         clades, found = self._clades, []
         most = int(np.clip(_MOST_SAMPLED // self.genes.taxa**2, 1, 3))
         for v in clades.preorder[1:]:
             inside = clades.taxa(v)
-            if len(inside) == 1 and self.genes.twin[v] < 0:
+            if len(inside) == 1:
                 continue
-            one, other = map(clades.taxa, clades.children[v] or (v, v))
+            one, other = map(clades.taxa, clades.children[v])
             outside = np.delete(clades.in_order, slice(clades.low[v], clades.high[v]))
             outside = outside[self.side[outside] == self.side[inside[0]]]
             pairs = len(one) * len(other)
@@ -140,12 +134,14 @@ class TripletSource:
             )
         return np.concatenate(found)
 
-    def _weighted(self, taxa: Ints, is_sample: bool = False) -> Triplets:
+    def weighted(self, taxa: Ints, is_sample: bool = False) -> Triplets:
         count = self.genes.counts(taxa)
         total = count @ np.ones(3)
         if not total.all():
             taxa, count, total = taxa[total > 0], count[total > 0], total[total > 0]
-        ab, ac, bc = (self._clades.ancestor[taxa[:, i], taxa[:, j]] for i, j in _PAIRS)
+        ab, ac, bc = (
+            self._clades.ancestor[taxa[:, i], taxa[:, j]] for i, j in ((0, 1), (0, 2), (1, 2))
+        )
         lower = ab ^ ac ^ bc  # two of the three are the upper one
         upper = np.where(ab == lower, ac, ab)
         _, kind, drawn = np.unique(
@@ -179,7 +175,8 @@ class TripletSource:
         return np.asarray(pairs[lower] * sizes[np.where(is_in_one, one, other)])
 
 
-_PAIRS = (0, 1), (0, 2), (1, 2)
+def _all_of(taxa: Ints) -> Ints:
+    return taxa[_combinations(len(taxa))]
 
 
 @functools.cache

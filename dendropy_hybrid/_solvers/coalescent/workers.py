@@ -64,10 +64,10 @@ class Workers:
 
 
 @contextlib.contextmanager
-def workers(threads: int | None = None) -> Iterator[Workers]:
-    """By default a thread for each core that this process may use."""
+def started_workers() -> Iterator[Workers]:
+    """A thread for each core that this process may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    helpers = (threads or min(cores or 1, _MOST_THREADS)) - 1
+    helpers = min(cores or 1, _MOST_THREADS) - 1
     if not helpers:
         yield Workers()
         return

@@ -54,7 +54,8 @@ def test_edits_are_undone_by_their_opposites(seed):
     assert unfolded(reversed_event(reversed_event(network, 2), 2)) == unfolded(network)
     assert unfolded(without_event(reversed_event(network, 2), 2)) == unfolded(smaller)
     for other in moves.event_moves(network, 2, 2, keep_backbone=True):
-        assert unfolded(without_event(other, 2)) == unfolded(smaller)
+        if signature(other) >= 0 and (lacking := without_event(other, 2)):
+            assert unfolded(lacking) == unfolded(smaller)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -81,6 +82,12 @@ def test_no_edge_may_join_the_two_sides_of_the_root():
     for head, tail in itertools.permutations(range(6), 2):
         found = signatures(with_event(tree, head, tail, 0.2).parent[None], side)[0]
         assert (found >= 0) == (side[head] == side[tail])
+
+
+def test_an_event_needs_two_parents():
+    tree, side = random_network(4, 0, 0), np.ones(4, np.int32)
+    parallel = with_event(tree, 0, len(tree.parent), 0.2).parent[None]
+    assert signatures(parallel, side)[0] < 0 <= signatures(parallel, side, given=1)[0]
 
 
 def newton_step(tree, triplets, chances, head, tail):
