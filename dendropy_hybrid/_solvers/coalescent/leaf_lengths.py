@@ -22,7 +22,7 @@ _TOO_OFTEN_APART = 1.25  # times as often as individuals can be, on an edge of n
 def with_leaf_lengths(
     network: SpeciesNetwork, known: Floats, source: TripletSource, fitter: Fitter
 ) -> tuple[Floats, list[int]]:
-    """``known``, which has NaN for the leaves, with them; and the taxa whose copies cannot be individuals.
+    """Fill them in where ``known`` has NaN. Also gives the taxa whose copies are no individuals.
 
     The genes in which two copies are not each other's closest grow in proportion to exp(-length).
     """
