@@ -14,6 +14,7 @@ from written import newick, random_tree
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._core.kernels.clock import Clock
 from dendropy_hybrid._network.verify import lineages, search, verdict
 
 pytestmark = pytest.mark.filterwarnings(
@@ -131,7 +132,7 @@ def test_wrong_choices_are_only_hints():
 def test_each_tree_gets_its_share_of_the_time(monkeypatch):
     """The first tree takes all that it is given, on a clock of our own."""
     now, given = [0.0], []
-    monkeypatch.setattr("dendropy_hybrid._core.budget.clock", lambda: now[0])
+    monkeypatch.setattr(Clock, "__call__", lambda _: now[0])
 
     def displaying(_circuit, tree, _taxa, budget):
         given.append((tree, budget.remaining()))

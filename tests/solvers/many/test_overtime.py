@@ -5,9 +5,9 @@ import pytest
 from studies import checked_size, displays, drawn, newicks
 
 import dendropy_hybrid as dh
-from dendropy_hybrid._core import budget as budget_module
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.generators import planted, simulate
+from dendropy_hybrid._core.kernels.clock import Clock
 from dendropy_hybrid._core.tree import ints, tidy
 from dendropy_hybrid._solvers.many import overtime, search, smallest_network
 from dendropy_hybrid._solvers.many.search.anneal import Leg, anneal
@@ -103,12 +103,7 @@ def test_no_piece_is_begun_once_it_is_too_late(third, no_haste, monkeypatch):
 
 def test_a_large_stopgap_is_begun_before_the_limit(monkeypatch):
     now = [0.0]
-
-    def clock():
-        return now[0]
-
-    clock.cancels = []
-    monkeypatch.setattr(budget_module, "current_clock", lambda: clock)
+    monkeypatch.setattr(Clock, "__call__", lambda _: now[0])
     monkeypatch.setattr(overtime, "_SECONDS_PER_RETICULATION", 1)
     haste = overtime.Haste(20, 3, Budget(60))
     now[0] = 39
