@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import random
+import re
 from concurrent.futures import ProcessPoolExecutor
 
 from coalescent_studies import Design, simulate
@@ -21,6 +22,7 @@ KINDS = {
     "with error": {"error": 0.2},
     "rapid radiation": {"pace": 0.2, "error": 0.05},
     "missing taxa": {"missing": 0.25, "error": 0.1},
+    "half lack the outgroup": {"pace": 0.5, "error": 0.05},
     "three individuals": {"individuals": 3, "error": 0.1},
     "each gene ten times": {"copies": 10, "error": 0.05},
 }
@@ -33,7 +35,10 @@ def run(task: tuple[str, int]) -> tuple[float, bool, bool]:
     kind, seed = task
     rng = random.Random(seed)
     design = Design(rng.choice(TAXA), rng.choice(GENES), 0, seed, **KINDS[kind])
-    trees = "\n".join(simulate(design)[1])
+    genes = simulate(design)[1]
+    if kind == "half lack the outgroup":
+        genes[::2] = [re.sub("out,|,out", "", gene) for gene in genes[::2]]
+    trees = "\n".join(genes)
     options = {"species_pattern": r"(.*)_\d+"} if design.individuals > 1 else {}
     result = dh.infer_network(trees, outgroup="out", **options)
     forced = dh.infer_network(trees, outgroup="out", reticulations=1, **options)

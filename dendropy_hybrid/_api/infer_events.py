@@ -26,7 +26,9 @@ class Findings(NamedTuple):
     faint: list[InferredEvent]
     steps: list[Step]
     misfits: list[Misfit]
+    leaves_much_unexplained: bool
     given: frozenset[str]  # the tags of the backbone's own events
+    outgroup: tuple[str, ...]  # as named, or as the trees were evidently rooted
     untestable: frozenset[str]  # of those that no counted triplet depends on
 
 
@@ -75,7 +77,9 @@ def described(estimate: Estimate, study: Study, given: int) -> Findings:
             Misfit((labels[a], labels[b], labels[c]), tuple(seen), tuple(expected))
             for (a, b, c), seen, expected in zip(*rows, strict=True)
         ],
+        worst.unexplained > 0,
         frozenset(f"H{number}" for number, e in enumerate(order, 1) if e < given),
+        tuple(labels[taxon] for taxon in estimate.outgroup),
         frozenset(f"H{number}" for number, e in enumerate(order, 1) if not estimate.has_share[e]),
     )
 
@@ -108,7 +112,7 @@ def _rivals(own: EventGroups, others: list[EventGroups]) -> tuple[Rival, ...]:
     Where only the major sister differs, it is the backbone that is in doubt and not the event.
     """
     found: dict[tuple[frozenset[str], frozenset[str]], Rival] = {}
-    for one in [own, *(other for other in others if other.clade)]:
+    for one in [own, *(x for x in others if x.clade and x.major_sister != x.minor_sister)]:
         key = frozenset(one.clade), frozenset(one.minor_sister)
         found.setdefault(key, Rival(one.clade, one.major_sister, one.minor_sister))
     return tuple(found.values())[1 : 1 + _MOST_RIVALS]

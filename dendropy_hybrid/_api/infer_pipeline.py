@@ -100,6 +100,9 @@ def infer(
     blind = infer_warnings.why_nothing_can_be_seen(study, estimate)
     study.warnings += [blind] if blind else []
     study.warnings += infer_warnings.of_the_trees(study, estimate, settings.study.preparation.root)
+    options = settings.study.preparation
+    if found.events and options.min_length is None and options.min_support is None:
+        study.warnings += infer_warnings.of_empty_edges(genes.trees)
     study.warnings += infer_warnings.of_the_search(estimate, found, request, budget)
     study.warnings += infer_warnings.of_the_fit(estimate, found, request)
     return Inference(study, found, estimate.finished, blind, settings.describe(), clock() - begin)

@@ -57,6 +57,7 @@ class Inference:
     ) -> None:
         self._blind, self._options = blind, options  # why no event could be seen, if that is so
         self._given, self._untestable = found.given, found.untestable
+        self._outgroup, self._leaves_much = found.outgroup, found.leaves_much_unexplained
         self.network: Network = found.network
         self.reticulations: int = len(found.events)
         self.events: list[InferredEvent] = found.events

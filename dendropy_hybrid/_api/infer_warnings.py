@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from dendropy_hybrid._api.infer_events import Findings
 from dendropy_hybrid._core.budget import Budget
+from dendropy_hybrid._io import RawTree
 from dendropy_hybrid._prepare import Study
 from dendropy_hybrid._solvers.coalescent import Estimate
 from dendropy_hybrid._solvers.coalescent.misfits import LARGE_GAP
@@ -14,6 +17,8 @@ from dendropy_hybrid._support.words import counted, listed
 
 FEW_GENES = 50
 _LINKED = 0.7  # fewer independent genes than this share of the trees are worth a word
+_NO_LENGTH = 1e-5  # IQ-TREE and RAxML write 1e-6
+_MANY_EMPTY, _TREES_SAMPLED = 0.03, 200
 _MOSTLY_NOISE = 0.3
 _HARDLY_RESOLVED = 0.05  # of the inner edges that binary trees would have
 
@@ -72,7 +77,7 @@ def of_the_trees(study: Study, estimate: Estimate, root: str) -> Iterator[str]:
             "--species-map"
         )
     elif estimate.unplaced and estimate.misfits.tested:
-        yield f"no tree tells where these taxa belong: {named(estimate.unplaced)}"
+        yield f"too few trees tell where these taxa belong: {named(estimate.unplaced)}"
     if estimate.paralogous:
         yield (
             f"the copies of {named(estimate.paralogous)} are apart too often for individuals of "
@@ -86,6 +91,24 @@ def of_the_trees(study: Study, estimate: Estimate, root: str) -> Iterator[str]:
         )
     elif estimate.root_moved:
         yield "the backbone's root was moved to where the gene trees have theirs"
+
+
+def of_empty_edges(trees: Sequence[RawTree]) -> Iterator[str]:
+    """Tree programs resolve a polytomy by edges of no length, and often by the order of the taxa."""
+    inner = [
+        np.delete(tree.length, [*tree.leaves.tolist(), len(tree.parent) - 1])
+        for tree in trees[:: max(1, len(trees) // _TREES_SAMPLED)]
+        if tree.length is not None
+    ]
+    lengths = np.concatenate([[], *inner])
+    lengths = lengths[~np.isnan(lengths)]
+    empty = np.count_nonzero(lengths < _NO_LENGTH) / max(1, len(lengths))
+    if _MANY_EMPTY < empty < 1:
+        yield (
+            f"{empty:.0%} of the inner edges have next to no length. Tree programs resolve those "
+            "arbitrarily, and if they always do so in the same way, that makes false events. Check "
+            f"the result with --min-length {_NO_LENGTH:g}"
+        )
 
 
 def _apart_from_the_rest(study: Study) -> list[int]:

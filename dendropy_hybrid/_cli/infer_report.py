@@ -31,7 +31,7 @@ def report(result: Inference) -> str:
     title = f"Estimated network, with {size}" if result.events else "Estimated species tree"
     parts = [
         [wrapped(sentence) for sentence in _heading(result)],
-        [names, *preparation_lines(result.trees, result.preparation)],
+        [names, *preparation_lines(result.trees, result.preparation), *_roots(result)],
         *(_event(event, result) for event in result.events),
         _faint(result),
         _misfits(result),
@@ -55,12 +55,24 @@ def _heading(result: Inference) -> list[str]:
         lines.append("That is the most that was asked for, and the trees may hold more.")
     elif not (count or result.faint or is_asked or result._blind):
         lines.append(
-            "No gene flow stands out from lineage sorting and error. Weak flow, and flow between "
-            "sisters, would go unseen."
+            "No gene flow stands out from lineage sorting and error. Weak flow would go unseen, as "
+            "would flow between sisters or into the outgroup."
         )
     if result._blind:
         lines.append(f"{result._blind[0].upper()}{result._blind[1:]}.")
     return lines
+
+
+def _roots(result: Inference) -> list[str]:
+    if result._options["outgroup"] or result._options["root"] != "as-written":
+        return []
+    if result._outgroup:
+        return [names_line("  taken as rooted by the outgroup ", result._outgroup)]
+    return [
+        wrapped(
+            "  taken as rooted. Wrong roots make false events: if in doubt, give --outgroup", "  "
+        )
+    ]
 
 
 def _event(event: InferredEvent, result: Inference) -> list[str]:
@@ -86,6 +98,8 @@ def _event(event: InferredEvent, result: Inference) -> list[str]:
         notes.append("So the genes do not support this event.")
     elif event.inheritance > 1 - result._options["min_share"]:
         notes.append("This is no hybrid: it moves the clade from a wrong place in the backbone.")
+    if result._outgroup and event.sizes[0] + event.sizes[2] + len(result._outgroup) == result.taxa:
+        notes.append("The second parent is outside the ingroup: the outgroup, or one not sampled.")
     others = [rival for rival in event.rivals if not only_swaps_parents(event, rival)]
     if event.rivals:
         notes.append(doubts(event) + " These fit about as well:" * bool(others))
@@ -135,7 +149,7 @@ def _faint(result: Inference) -> list[str]:
 
 def _misfits(result: Inference) -> list[str]:
     """Only where a warning speaks of them: the worst of many triplets always looks a little off."""
-    if not any("unexplained" in warning for warning in result.warnings):
+    if not result._leaves_much:
         return []
     return [
         wrapped("Triplets that the network explains worst, and the genes that pair two of them:"),

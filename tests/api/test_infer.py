@@ -269,6 +269,7 @@ def test_a_few_trees_give_a_species_tree_and_name_network(trees):
         (EXAMPLE, {}, "look unrooted"),
         (EXAMPLE, {"root": "best", "pick": "1-60"}, "only guesses the roots"),
         (EXAMPLE, {"outgroup": "Outgroup,alpina"}, "probably no clade"),
+        (["(((a,b),c),(d,x));"] + ["(((a,b),c),d);", "((a,b),(c,d));"] * 30, {}, "belong: x"),
         (["(a,b,c,d,e);"] * 60, {}, "hardly resolved"),
         (["((a,b),c);", "((a,c),b);"] * 30, {"outgroup": "c"}, "no event can be seen"),
         (["((a,b),c);"] * 30 + ["((d,e),f);"] * 30, {}, "no chain of trees"),
@@ -276,6 +277,32 @@ def test_a_few_trees_give_a_species_tree_and_name_network(trees):
 )
 def test_trees_that_mislead_are_warned_of(trees, options, words):
     assert said(dh.infer_network(trees, **options), words)
+
+
+@pytest.mark.parametrize("outgroup", ["o,p", "p,o"])
+def test_an_outgroup_taxon_that_strays_roots_no_tree(outgroup):
+    trees = 210 * ["((((a,b),c),(d,e)),(o,p));"] + 90 * ["((((a,(b,p)),c),(d,e)),o);"]
+    random.Random(0).shuffle(trees)
+    assert not dh.infer_network(trees, outgroup=outgroup).events
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_trees_that_a_script_misrooted_for_lack_of_the_outgroup_make_no_event(seed):
+    text = "".join(study(Design(9, 300, 0, seed))[1])
+    trees = dendropy.TreeList.get(data=text, schema="newick", rooting="force-rooted")
+    for tree in [trees[1], *random.Random(0).sample(list(trees)[2:], 60)]:
+        if tree is not trees[1]:
+            tree.prune_taxa_with_labels(["out"])
+        tree.reroot_at_edge(tree.find_node_with_taxon_label("t1").edge)
+    assert not dh.infer_network(trees).events
+
+
+def test_edges_of_no_length_that_favour_one_form_are_named_as_the_cause():
+    forms = ["(a,b):1,c"] * 150 + ["(a,c):1,b", "(b,c):1,a"] * 30 + ["(a,c):1e-6,b"] * 70
+    random.Random(0).shuffle(forms)
+    trees = [f"((({form}):1,d):1,o);" for form in forms]
+    assert said(dh.infer_network(trees), "--min-length 1e-05")
+    assert not dh.infer_network(trees, min_length=1e-5).events
 
 
 def test_a_polyploids_two_genomes_are_one_hybrid_of_a_half():

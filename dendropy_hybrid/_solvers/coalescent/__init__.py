@@ -34,6 +34,8 @@ from dendropy_hybrid._solvers.coalescent.triplets import TripletSource
 from dendropy_hybrid._solvers.coalescent.workers import OutOfTime, started_workers
 
 _SMALL_STUDY = 12  # taxa, up to which a first run may do without the compiler
+_ENOUGH_ROOTED = 30  # genes that have the outgroup, for each taxon
+_RARE = 10  # genes
 _CLEARLY_BETTER = 3.0  # z
 
 
@@ -48,7 +50,7 @@ class Estimate(NamedTuple):
     finished: bool
     independent_genes: float
     outgroup: list[int]  # as given, or as the trees were evidently rooted
-    unplaced: list[int]  # taxa of the ingroup that are in no triplet
+    unplaced: list[int]  # taxa that hardly any gene has
     paralogous: list[int]  # taxa whose copies cannot be individuals
     root_moved: bool  # that of a given network, without an outgroup
     root_is_wrong: bool  # it could not be put beside the outgroup
@@ -73,7 +75,9 @@ def estimate_network(
     with started_workers() as team:
         say("counting triplets")
         genes = Genes(trees, taxa, request.seed, team)
-        named, outgroup = bool(outgroup), list(outgroup) or rooting.evident_outgroup(trees, genes)
+        named = bool(outgroup)
+        outgroup = outgroup or rooting.evident_outgroup(trees, genes.has)
+        outgroup = rooting.most_reliable_first(trees, outgroup)
         side, tree = _rooted_first_tree(genes, outgroup, random)
         source, fitter = TripletSource(genes, side, tree, random), Fitter(team)
         whole = source.whole
@@ -100,18 +104,22 @@ def estimate_network(
         has_length, has_share = fitter.informed(network, whole)
         length = np.where(has_length, network.length, np.nan)
         length, paralogous = with_leaf_lengths(network, length, source, fitter)
+        is_rare = (whole.is_used == 0) | (genes.has.sum(axis=0) < min(_RARE, genes.count / 5))
         return Estimate(
             network,
             length,
             has_share,
             events,
             search.faint(network),
-            {size: max(0.0, best[size].misfit) / total for size in sorted(best)},
+            {
+                size: max(0.0, min(best[k].misfit for k in best if k <= size)) / total
+                for size in sorted(best)
+            },
             worst_triplets(whole, fitter.chances(network, whole), judge.linkage.inflation),
             finished and checked,
             genes.count / judge.linkage.inflation,
             outgroup,
-            np.flatnonzero((whole.is_used == 0) & (np.bincount(side)[side] > 2)).tolist(),
+            np.flatnonzero(is_rare & (np.bincount(side)[side] > 2)).tolist(),
             paralogous,
             root_moved and not named,
             named and wrong > 0,
@@ -123,10 +131,13 @@ def _rooted_first_tree(
 ) -> tuple[Ints, SpeciesNetwork]:
     """Fill in the genes' table. Returns each taxon's side of the root, and the first tree."""
     side, anchor = rooting.outgroup_anchors(genes.has, outgroup)
+    is_lacking = (genes.has & (anchor < 0)).any(axis=1) & bool(outgroup)
+    lacking = np.flatnonzero(is_lacking)
+    if genes.has[~is_lacking].sum(axis=0)[side == 1].min() >= _ENOUGH_ROOTED:
+        anchor[lacking] = -2 - np.arange(genes.taxa)  # all differ: the first tree does without them
     genes.root(np.arange(genes.count), anchor)
     tree = first_tree(genes, side, random)
-    lacking = np.flatnonzero((genes.has & (anchor < 0)).any(axis=1))
-    if outgroup and len(lacking):
+    if len(lacking):
         genes.root(lacking, rooting.earliest_anchors(genes.has[lacking], tree))
     return side, tree
 
@@ -149,7 +160,8 @@ def _fitted_backbone(
     root = len(given.parent) - 1
     is_rooted = np.count_nonzero(given.parent == root) == 2
     moves = not (is_rooted and given.parent[edge] == root)
-    if moves and is_rooted and not has_outgroup and (wrong or climber.side.max() == 1):
+    is_evident = (climber.side == 2).any() and not wrong  # the trees' outgroup is a clade in it
+    if moves and is_rooted and not has_outgroup and not is_evident:
         chances = fitter.chances(moved, whole), fitter.chances(written, whole)
         moves = judge.preference(whole, *chances) > _CLEARLY_BETTER
     start = climber.major_first(moved if moves else written)

@@ -31,7 +31,9 @@ from dendropy_hybrid._solvers.coalescent.workers import Result, Task
 
 Neighbours = Callable[[SpeciesNetwork], Iterable[SpeciesNetwork]]
 
-_CLOSE = 500  # tolerances of misfit. The genes nearly always reject a network that is further off.
+# A misfit, in units of `Triplets.tolerance`.
+# The genes nearly always reject a network that is further off.
+_CLOSE = 500
 
 
 class Climber:
@@ -71,7 +73,8 @@ class Climber:
 
     def major_first(self, network: SpeciesNetwork) -> SpeciesNetwork:
         """Hang each hybrid from the parent that gives it most, unless that changes a backbone."""
-        for event in np.flatnonzero(network.share[: self.given] > 0.5).tolist():
+        movable = network.events if self.given is None else self.given
+        for event in np.flatnonzero(network.share[:movable] > 0.5).tolist():
             network = with_parents_swapped(network, event)
         return network
 

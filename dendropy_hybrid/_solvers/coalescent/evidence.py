@@ -18,7 +18,9 @@ from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
 from dendropy_hybrid._solvers.coalescent.triplets import Triplets
 
 _NEGLIGIBLE = 0.003  # a triplet whose scores are this small, beside the largest, is left out
-_FIT_ERROR = 6  # tolerances. It is added to each standard error, so that rounding is no evidence.
+# A misfit, in units of `Triplets.tolerance`.
+# It is added to each standard error, so that rounding is no evidence.
+_FIT_ERROR = 6
 
 
 class Judge:
@@ -26,8 +28,8 @@ class Judge:
 
     def __init__(self, genes: Genes, linkage: Linkage, fitter: Fitter, side: Ints) -> None:
         self.genes, self.linkage, self._fitter = genes, linkage, fitter
-        # There are some n**2 places for an event, but neighbours score alike and the far ones
-        # have no stray genes to score. `benchmarks/calibration.py` shows that this many will do.
+        # There are some n**2 places for an event, but neighbouring places give nearly the same test.
+        # `benchmarks/calibration.py` shows that they amount to no more independent tests than this.
         self._places = float((np.bincount(side) ** 1.5).sum())
 
     def p(self, z: float, events: int = 1) -> float:

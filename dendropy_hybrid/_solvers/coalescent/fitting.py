@@ -1,4 +1,7 @@
-"""Fits the lengths and shares of networks to triplets, several networks side by side."""
+"""Fits the lengths and shares of networks to triplets, several networks side by side.
+
+The optimiser sees each of them as an angle: see `likelihood`.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +36,9 @@ from dendropy_hybrid._solvers.coalescent.workers import Workers
 
 LONGEST = 10.0  # coalescent units. No study has the genes to tell a longer edge from this one.
 _MARGIN = 0.02  # A fit starts with its angles this far from 0 and 1, where the gradient vanishes.
-_PATIENCE = 20  # tolerances. A fit that is this near its target is not given up.
+# A misfit, in units of `Triplets.tolerance`.
+# A fit that is this near its target is not given up.
+_PATIENCE = 20
 _REACH = 0.05  # of misfit for each weighted gene. A start that is further off is hopeless.
 _LEAST_INFORMATION = 1.0  # what the prior below has
 _ITERATIONS = 200

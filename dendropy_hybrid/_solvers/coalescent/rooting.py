@@ -6,42 +6,58 @@ taxa on both sides of a root are not counted: that root was put there, so they c
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from dendropy_hybrid._core.tree import Flags, Ints, Tree, ints
 from dendropy_hybrid._solvers.coalescent.clades import Clades
-from dendropy_hybrid._solvers.coalescent.genes import Genes
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
 
+_FULLEST = 15
+_STRAY_ROOTS = 0.04  # Gene flow across the root in fewer of the trees than this would be faint.
 
-def evident_outgroup(trees: Sequence[Tree], genes: Genes) -> list[int]:
+
+def evident_outgroup(trees: Sequence[Tree], has: Flags) -> list[int]:
     """The taxa that the trees were evidently rooted on, if there are any.
 
-    They are the smaller side of a fullest tree's root, and every root parts them from the others.
+    They are the smaller side of the commonest root among the fullest trees, and nearly every root
+    parts them from the others.
     """
-    fullest = trees[int(genes.has.sum(axis=1).argmax())]
-    sides = [
-        np.unique(fullest.taxon[fullest.start[v] : v + 1])
-        for v in fullest.children(len(fullest.parent) - 1)
-    ]
-    if len(sides) != 2:
-        return []
-    outgroup = min((taxa[taxa >= 0] for taxa in sides), key=len)
-    is_out = np.zeros(genes.taxa + 1, np.int8)
-    is_out[:-1], is_out[outgroup] = 1, 2
-    mixed = genes.has[:, outgroup].any(axis=1) & genes.has[:, is_out[:-1] == 1].any(axis=1)
-    for gene in np.flatnonzero(mixed).tolist():
-        marks, cut = is_out[trees[gene].taxon].tobytes(), trees[gene].start[-2]
-        one, other = marks[:cut], marks[cut:]
-        if not ((1 not in one and 2 not in other) or (2 not in one and 1 not in other)):
+    fullest = np.argsort(-has.sum(axis=1), kind="stable")[:_FULLEST].tolist()
+    roots = Counter(min(_root_sides(trees[gene]), key=len) for gene in fullest)
+    outgroup = sorted(roots.most_common(1)[0][0])
+    is_out = np.isin(np.arange(has.shape[1]), outgroup)
+    mixed = np.flatnonzero(has[:, is_out].any(axis=1) & has[:, ~is_out].any(axis=1))
+    own, allowed = set(outgroup), _STRAY_ROOTS * len(mixed)
+    for gene in mixed.tolist():
+        one, other = sorted(_root_sides(trees[gene]), key=own.isdisjoint)
+        allowed -= not (other and one <= own and own.isdisjoint(other))
+        if allowed < 0:
             return []
-    return outgroup.tolist() if mixed.any() else []
+    return outgroup if len(mixed) else []
+
+
+def _root_sides(tree: Tree) -> tuple[frozenset[int], frozenset[int]]:
+    """The taxa on each. If the root has not two children, the first side is empty."""
+    taxon, children = tree.taxon.tolist(), list(tree.children(len(tree.parent) - 1))
+    cut = children[1] + 1 if len(children) == 2 else 0
+    return frozenset(taxon[:cut]) - {-1}, frozenset(taxon[cut:]) - {-1}
+
+
+def most_reliable_first(trees: Sequence[Tree], outgroup: Sequence[int]) -> list[int]:
+    """An outgroup taxon that strays into the ingroup, by gene flow or error, would misroot it."""
+    own, strays, seen = set(outgroup), Counter[int](), Counter[int]()
+    for tree in trees if len(own) > 1 else ():
+        for side in _root_sides(tree):
+            seen.update(side & own)
+            strays.update(() if side <= own else side & own)
+    return sorted(outgroup, key=lambda taxon: strays[taxon] / max(1, seen[taxon]))
 
 
 def outgroup_anchors(has: Flags, outgroup: Sequence[int]) -> tuple[Ints, Ints]:
-    """Each taxon's side of the root, and its anchor in each gene: see `Genes.root`.
+    """Each taxon's side of the root (2 for the outgroup), and its anchors: see `Genes.root`.
 
     The first of the outgroup that a gene has anchors the ingroup, and the other way round. A gene
     with one side only keeps its own root for now.

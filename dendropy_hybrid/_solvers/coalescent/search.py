@@ -18,11 +18,13 @@ from dendropy_hybrid._solvers.coalescent.moves import crossing
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork, best_of
 
 MOST_EVENTS = 50
-_WEAK_STEPS = 2
-_FAINT_STEP = 0.4  # of a weak step. Error in real trees can give faint events without end.
+_WEAK_STEPS = 2  # events in a row without evidence
+# Error in real trees can give faint events without end, so five in a row also end the search.
+_FAINT_STEP = _WEAK_STEPS / 5
 _ROUNDS = 3
-_NEW_GROUND = 50  # tolerances. After a gain this large, further events are tried again.
-_TIE = 10  # tolerances
+# The next two are misfits, in units of `Triplets.tolerance`.
+_NEW_GROUND = 50  # After a gain this large, further events are tried again.
+_TIE = 10
 
 
 class Request(NamedTuple):
@@ -167,7 +169,7 @@ class EventSearch:
         z = self._judge.evidence(window, network, lacking)
         lacking = climber.in_whole(lacking, window)
         if window is not self._whole and self._judge.p(z) > self._request.alpha:
-            # Another event may have left a job undone that the window does not show.
+            # An event that moved to take its place may be missed outside the window.
             z = self._judge.evidence(self._whole, self.network, lacking)
         return z, lacking
 

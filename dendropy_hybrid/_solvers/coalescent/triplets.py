@@ -1,7 +1,7 @@
 """Which triplets of taxa a network is fitted to, and what each of them weighs.
 
 A triplet's *class* is its two ancestors in the first tree. Deep edges have far more triplets than
-shallow ones, and those of one class say much the same. So a class weighs the root of its size.
+shallow ones, and those of one class say much the same. So a class weighs the square root of its size.
 """
 
 from __future__ import annotations
@@ -84,7 +84,7 @@ class TripletSource:
     def _window(
         self, network: SpeciesNetwork, starts: list[list[int]], also: list[int], size: int = _WINDOW
     ) -> Triplets:
-        """A taxon for each branch at the nearest vertices. The starts join in one step apart."""
+        """Breadth first, a taxon for each branch met. ``starts[i]`` joins the search at step i."""
         parent, children = network.parent.tolist(), network.children()
         delegate = self._delegates(network, children)
         side = next((self.side[delegate[v]] for v in starts[0][::-1] if delegate[v] >= 0), 1)

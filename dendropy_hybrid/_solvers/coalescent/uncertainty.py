@@ -12,7 +12,9 @@ from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork, with_par
 _INTERVAL_Z = 1.96
 _RIVAL_Z = 2.3  # a reading is ruled out if the genes prefer the event by more than this
 _RIVALS_FOLLOWED = 4  # their own neighbours are tried too
-_HOPELESS = 500  # tolerances of misfit, beyond which a reading is not even tested
+# A misfit, in units of `Triplets.tolerance`.
+# A network that is further off than this is no rival, without a test.
+_HOPELESS = 500
 _PRECISION = 0.1
 
 

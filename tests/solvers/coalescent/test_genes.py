@@ -107,13 +107,14 @@ def test_copies_are_averaged_so_that_each_gene_weighs_one(seed):
         (["(0,((1,2),3))", "(((1,3),2),0)", "((1,2),3)"], [0]),
         (["((0,4),((1,2),3))", "(4,((1,3),2))"], [0, 4]),
         (["(0,((1,2),3))", "(3,((1,2),0))"], []),
+        (["(3,((1,2),0))"] + ["(0,((1,2),3))"] * 40, [0]),
         (["(0,(1,2),3)", "(0,(1,3),2)"], []),
     ],
 )
-def test_an_outgroup_is_evident_only_if_every_root_is_beside_it(texts, outgroup):
+def test_an_outgroup_is_evident_only_if_nearly_every_root_is_beside_it(texts, outgroup):
     trees = [array_tree(text) for text in texts]
     taxa = max(tree.taxon.max() for tree in trees) + 1
-    assert rooting.evident_outgroup(trees, Genes(trees, taxa, 0, Workers())) == outgroup
+    assert rooting.evident_outgroup(trees, Genes(trees, taxa, 0, Workers()).has) == outgroup
 
 
 def test_a_sample_weighs_each_class_as_all_its_triplets_do():
