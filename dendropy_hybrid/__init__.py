@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     from dendropy_hybrid._plugins import register_plugin as register_plugin
     from dendropy_hybrid._plugins import unregister_plugin as unregister_plugin
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each module is imported when one of its names is first used, since most of them load NumPy.
 _MODULES = {

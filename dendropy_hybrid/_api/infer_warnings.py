@@ -94,11 +94,11 @@ def of_the_trees(study: Study, estimate: Estimate, root: str) -> Iterator[str]:
 
 
 def of_empty_edges(trees: Sequence[RawTree]) -> Iterator[str]:
-    """Tree programs resolve a polytomy by edges of no length, and often by the order of the taxa."""
+    """Tree programs resolve a polytomy by edges of no length, often by the order of the taxa."""
     inner = [
-        np.delete(tree.length, [*tree.leaves.tolist(), len(tree.parent) - 1])
+        np.delete(tree.lengths, [*tree.leaves.tolist(), len(tree.parent) - 1])
         for tree in trees[:: max(1, len(trees) // _TREES_SAMPLED)]
-        if tree.length is not None
+        if tree.lengths is not None
     ]
     lengths = np.concatenate([[], *inner])
     lengths = lengths[~np.isnan(lengths)]

@@ -28,7 +28,7 @@ class Judge:
 
     def __init__(self, genes: Genes, linkage: Linkage, fitter: Fitter, side: Ints) -> None:
         self.genes, self.linkage, self._fitter = genes, linkage, fitter
-        # There are some n**2 places for an event, but neighbouring places give nearly the same test.
+        # There are some n**2 places for an event, but neighbours give nearly the same test.
         # `benchmarks/calibration.py` shows that they amount to no more independent tests than this.
         self._places = float((np.bincount(side) ** 1.5).sum())
 

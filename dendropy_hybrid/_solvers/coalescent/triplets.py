@@ -1,7 +1,8 @@
 """Which triplets of taxa a network is fitted to, and what each of them weighs.
 
 A triplet's *class* is its two ancestors in the first tree. Deep edges have far more triplets than
-shallow ones, and those of one class say much the same. So a class weighs the square root of its size.
+shallow ones, and those of one class say much the same. So a class weighs only the square root
+of its size.
 """
 
 from __future__ import annotations
