@@ -124,4 +124,31 @@ def test_the_events_of_a_stored_table_are_those_of_its_own_networks(release):
         "0.1": [(("a",), ("f",)), (("g",), ("d,e",)), (("O'Brien", "h"), ("b c",))],
         "0.2": [(("f",), ("a",)), (("g",), ("d,e",)), (("b c",), ("O'Brien", "h"))],
     }
+    moves["0.3"] = moves["0.2"]
     assert summary.events == dict.fromkeys(moves[release], 1)
+
+
+def test_lengths_open():
+    if not Path("lengths.nwk").exists():
+        pytest.skip("this release wrote no lengths")
+    text = Path("lengths.nwk").read_text().strip()
+    for name in "lengths.nwk", "lengths.nex":
+        assert dh.read_network(name)._styled("rich") == text
+
+
+def test_inferred_networks_open_with_their_lengths_and_shares(cli):
+    if not Path("infer.json").exists():
+        pytest.skip("this release had no infer")
+    stored = json.loads(Path("infer.json").read_text())
+    for name in "infer.json", "infer.nwk", "infer.nex", "infer.nexml":
+        assert dh.read_network(name)._styled("rich") == stored["enewick"]
+    arguments = "nuclear.nwk --outgroup Outgroup --backbone infer.json --json --events again.tsv"
+    found = json.loads(cli("infer", *arguments.split()).stdout)
+    assert all(type(found[key]) is type(value) for key, value in stored.items())
+    for key in "events", "steps", "misfits":
+        assert found[key][0].keys() >= stored[key][0].keys()
+    (event,), (again,) = stored["events"], found["events"]
+    assert again["clade"] == event["clade"]
+    assert again["inheritance"] == pytest.approx(event["inheritance"], abs=0.02)
+    header = Path("infer.tsv").read_text().splitlines()[0]
+    assert Path("again.tsv").read_text().startswith(header)
