@@ -58,12 +58,6 @@ def subroutine(function: F) -> F:
     return cast(F, Kernel(function, allocates=True, inline=True))
 
 
-def always_compiled(function: F) -> F:
-    """Put above a kernel that is heavy on any input. Only the mode ``python`` overrules it."""
-    cast(Kernel, function).always_compiled = True
-    return function
-
-
 def fast_math(function: F) -> F:
     """Put above a kernel to have its loops vectorised, and those of all that it calls.
 
@@ -146,7 +140,7 @@ class Kernel(Source):
 
     def _python_seconds_left(self, types: TupleType, arguments: tuple[Any, ...]) -> float:
         """How long this call may run as Python, by the rule at the top of this file."""
-        if _process.mode == "compiled" or self.must_compile:
+        if _process.mode == "compiled":
             return 0
         if sum(array.size for array in uncompiled.arrays(arguments)) > _MOST_ELEMENTS:
             return 0

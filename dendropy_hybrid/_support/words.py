@@ -11,13 +11,6 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + more
 
 
-def some_names(names: Sequence[str], size: int, most: int = 6) -> str:
-    """For results: the first of ``size`` names, of which ``names`` need hold no more."""
-    shown = names[:most]
-    rest = f" and {size - len(shown)} more" if size > len(shown) else ""
-    return ", ".join(shown) + rest or "(none)"
-
-
 def natural_key(name: str) -> tuple[list[tuple[int, int, str]], str]:
     """Sorts gene2 before gene10, whatever the case."""
     parts = re.split(r"([0-9]+)", name.casefold())

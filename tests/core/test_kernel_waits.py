@@ -112,10 +112,9 @@ def test_a_signal_ends_a_command_whose_threads_wait(fresh_install, tmp_path, sen
     trees = dh.simulate(14, reticulations=9, trees=5, seed=1)
     (tmp_path / "trees.nwk").write_text("\n".join(trees))
     script = (
-        "from dendropy_hybrid._core.jit import always_compiled\n"
         "from dendropy_hybrid._solvers.many.search.anneal import anneal\n"
         "from dendropy_hybrid._cli import main\n"
-        "always_compiled(anneal); main()"
+        "anneal._python_seconds_left = lambda *_: 0; main()"
     )
     command = COMMAND[0], "-c", script, "network", tmp_path / "trees.nwk"
     with running(*command, env=fresh_install) as process:

@@ -10,7 +10,7 @@ from processes import COMMAND
 
 import dendropy_hybrid as dh
 from dendropy_hybrid._core import jit
-from dendropy_hybrid._core.jit import always_compiled, kernel, lean_kernel, subroutine, wide
+from dendropy_hybrid._core.jit import kernel, lean_kernel, subroutine, wide
 from dendropy_hybrid._core.kernels import cache, uncompiled
 from dendropy_hybrid._core.tree import Tree
 
@@ -95,20 +95,6 @@ def test_unsigned_words_wrap(way):
 
     words = np.array([[5], [0]], np.uint64)
     assert scramble(words) == (7, -2) and words[1, 0] == 2**63 - 2
-
-
-@each_way
-def test_a_function_can_insist_that_its_callers_are_compiled(way):
-    @always_compiled
-    @subroutine
-    def heavy(x):
-        return x + 1
-
-    @lean_kernel
-    def caller(x):
-        return heavy(x)
-
-    assert caller(7) == 8 and bool(caller.files) == (jit._process.mode != "python")
 
 
 @each_way

@@ -23,7 +23,6 @@ class Source:
     def __init__(self, function: Any, allocates: bool, inline: bool, fast_math: bool = False):
         self.function, self.allocates, self.inline = function, allocates, inline
         self.fast_math = fast_math
-        self.always_compiled = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Source, (self.function, self.allocates, self.inline, self.fast_math)
@@ -55,10 +54,6 @@ class Source:
     @property
     def counts_references(self) -> bool:
         return self.allocates or any(m.allocates and not m.inline for m in self.reachable)
-
-    @cached_property
-    def must_compile(self) -> bool:
-        return any(member.always_compiled for member in self.reachable)
 
     @cached_property
     def digest(self) -> str:

@@ -20,7 +20,7 @@ import numpy as np
 from dendropy_hybrid._core.jit import subroutine, wide
 from dendropy_hybrid._core.tree import Floats, Ints
 
-JOURNAL, BEST = 1, 2  # sections
+BEST = 2  # the section that holds the best network so far
 # A taxon may need a new edge for each tree. Room for so many would be quadratic in the trees.
 SPARE_EDGES = 256
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
