@@ -16,7 +16,6 @@ from dendropy_hybrid._core.solution import Solution
 from dendropy_hybrid._core.tree import Ints, Tree, ints, plant
 from dendropy_hybrid._io import RawTree
 from dendropy_hybrid._network import Network, network_of_forest
-from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
 from dendropy_hybrid._plugins.dispatch import run_method
 from dendropy_hybrid._prepare import Pair, prepare_pair
 from dendropy_hybrid._solvers.best_root import RootSearch, Solver, settled
@@ -28,6 +27,8 @@ from dendropy_hybrid._support.errors import InternalError
 def solve(first: RawTree, second: RawTree, settings: Settings, budget: Budget) -> Result:
     """`find_network`, with what a batch does not need: any lengths, and a record of the options."""
     if settings.lengths:
+        from dendropy_hybrid._network.lengths import require_lengths, with_fitted_lengths
+
         require_lengths([first, second])
     result = find_network(first, second, settings, budget)
     if settings.lengths:
@@ -116,6 +117,8 @@ def list_optima(result: Result, limit: int, budget: Budget) -> OptimalNetworks:
             break
         network = network_of_forest(pair, component)
         if result._options.get("lengths"):
+            from dendropy_hybrid._network.lengths import with_fitted_lengths
+
             network = with_fitted_lengths(network, pair)
         found.append((component, network))
     moves = dict(zip(labels, alternatives.moves(), strict=True))

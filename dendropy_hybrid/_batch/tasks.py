@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 from dendropy_hybrid._api.options import Settings
 from dendropy_hybrid._batch.spool import Spool
 from dendropy_hybrid._io import BadTree, RawTree, scan_trees
-from dendropy_hybrid._io.folders import is_folder, tree_files
+from dendropy_hybrid._io.files import is_folder
+from dendropy_hybrid._io.folders import tree_files
 from dendropy_hybrid._io.picking import file_title
 from dendropy_hybrid._io.sources import is_file, items_of, trees_of
 from dendropy_hybrid._prepare.selection import ListCheck

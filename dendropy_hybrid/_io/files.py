@@ -80,6 +80,10 @@ def is_path(text: str) -> bool:
     return os.path.exists(text) or not any(mark in text for mark in "(),<")
 
 
+def is_folder(item: object) -> bool:
+    return isinstance(item, str | os.PathLike) and item != "-" and os.path.isdir(item)
+
+
 def _pieces(text: str) -> Iterable[str]:
     return [text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text]
 

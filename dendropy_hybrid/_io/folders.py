@@ -67,10 +67,6 @@ class _File(NamedTuple):
     role: int
 
 
-def is_folder(item: object) -> bool:
-    return isinstance(item, str | os.PathLike) and item != "-" and os.path.isdir(item)
-
-
 def tree_files(folder: str | os.PathLike[str]) -> Folder:
     """One file for each gene. Only where a folder has no tree file are those inside it searched."""
     folder = os.fspath(folder)

@@ -10,8 +10,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from dendropy_hybrid._io.files import EmptyFile, as_raw, is_path, scan_trees
-from dendropy_hybrid._io.folders import is_folder, tree_files, twice_given
+from dendropy_hybrid._io.files import EmptyFile, as_raw, is_folder, is_path, scan_trees
 from dendropy_hybrid._io.notes import Note, warnings_of
 from dendropy_hybrid._io.objects import Roster, to_dendropy
 from dendropy_hybrid._io.picking import usable
@@ -56,7 +55,11 @@ def each_tree(source: Any, places: Sequence[str] = ()) -> Iterator[RawTree | Bad
     """
     items, position = items_of(source), 0
     paths = [os.fspath(x) for x in items if is_file(x)] if isinstance(items, list) else []
-    remarks = twice_given(paths) if len(paths) > 2 else ()
+    remarks: tuple[str, ...] = ()
+    if len(paths) > 2:
+        from dendropy_hybrid._io.folders import twice_given
+
+        remarks = twice_given(paths)
     for item in items:
         place = places[position] if position < len(places) else f"tree {position + 1}"
         for tree in _remarked(_of_path(item) if is_file(item) else trees_of(item, place), remarks):
@@ -67,6 +70,8 @@ def each_tree(source: Any, places: Sequence[str] = ()) -> Iterator[RawTree | Bad
 def _of_path(path: Any) -> Iterator[RawTree | BadTree]:
     if not is_folder(path):
         return _of_file(path)
+    from dendropy_hybrid._io.folders import tree_files
+
     files, remarks = tree_files(path)
     return _remarked(chain.from_iterable(map(_of_file, files)), remarks)
 

@@ -17,7 +17,6 @@ from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.species import species_of
 from dendropy_hybrid._prepare.spellings import match_labels
 from dendropy_hybrid._prepare.taxa import NothingToCompare, likenesses, nearest
-from dendropy_hybrid._prepare.votes import roots_by_votes
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
@@ -229,6 +228,8 @@ def _root_by_others(
     is_out: Flags,
     roughly: bool,
 ) -> None:
+    from dendropy_hybrid._prepare.votes import roots_by_votes
+
     def numbers(index: int) -> Ints:
         return matched.of(drafts[index].base.labels)  # resolving a polytomy reorders the leaves
 

@@ -14,7 +14,6 @@ from dendropy_hybrid._network.formats.enewick import newick, write_enewick
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.measures import decimal
 from dendropy_hybrid._network.parts import Parts
-from dendropy_hybrid._network.tree_based import fewest_bare_vertices
 from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, listed
 
@@ -71,6 +70,8 @@ def _shares(parts: Parts) -> Floats:
 
 def _for_ape(graph: Graph, labels: Sequence[str]) -> Graph:
     """ape drops the bare tags, and takes each vertex that is then childless for a tip."""
+    from dendropy_hybrid._network.tree_based import fewest_bare_vertices
+
     graph, false_tips = fewest_bare_vertices(graph)
     problems = []
     if false_tips:
