@@ -28,7 +28,7 @@ from dendropy_hybrid._plugins.registry import Offer
 from dendropy_hybrid._prepare import Study
 from dendropy_hybrid._support.errors import HybridError, InternalError
 
-LIMITS = SizeLimits(trees=20_000, trees_times_taxa=4_000_000)
+SIZE_LIMITS = SizeLimits(trees=20_000, trees_times_taxa=4_000_000)
 _PLUGIN_SHARE = 0.75  # of the time; the rest is for checking its network, and for the bound
 # Past the limit, for each of the two steps that describe the network, unless it is too late.
 _GRACE_SECONDS, _TOO_LATE_SECONDS = 0.7, 2.0
@@ -44,7 +44,7 @@ class _Deadlines(NamedTuple):
 
 
 def read_trees(source: Any, settings: NetworkSettings) -> StudyInput:
-    return read_study(source, settings.study.pick, LIMITS.check, settings.trace)
+    return read_study(source, settings.study.pick, SIZE_LIMITS.check, settings.trace)
 
 
 def find_network(given: StudyInput, settings: NetworkSettings, budget: Budget) -> NetworkResult:

@@ -33,7 +33,7 @@ from dendropy_hybrid._prepare.spellings import spelling_warnings
 from dendropy_hybrid._support.errors import NotProvedError
 
 
-class Findings(NamedTuple):
+class Verification(NamedTuple):
     verdicts: list[Verdict]
     study: Study  # the trees that they are about, and the warnings
     rerooted: bool = False  # whether they are about the network as rooted by the outgroup
@@ -69,7 +69,7 @@ def verify(
     items = [item for argument in given for item in items_of(argument)]
     places = ["the first tree", "the second tree"] if len(given) == 2 else []
     chosen, about_input = picked(each_tree(items, places), pick)
-    found: list[Findings] = []
+    found: list[Verification] = []
 
     def job(budget: Budget) -> bool | None:
         found.append(check_display(reading, chosen, settings, budget))
@@ -84,7 +84,7 @@ def verify(
 
 def check_display(
     reading: Reading, trees: Sequence[RawTree], settings: Settings, budget: Budget
-) -> Findings:
+) -> Verification:
     """Whether the network displays each tree as prepared."""
     options, network = settings.preparation, reading.network
     study = (
@@ -96,7 +96,7 @@ def check_display(
     if options.outgroup:
         findings = _with_outgroup(reading, question, options, study, budget)
     else:
-        findings = Findings(verdicts(network._graph, network._choices, question, budget), study)
+        findings = Verification(verdicts(network._graph, network._choices, question, budget), study)
     if findings.displayed is not True:
         study.warnings.extend(_doubts(reading, options))
     return findings
@@ -120,17 +120,17 @@ def _places(reading: Reading, study: Study) -> Ints:
 
 def _with_outgroup(
     reading: Reading, question: Question, options: Options, study: Study, budget: Budget
-) -> Findings:
+) -> Verification:
     """A root at the outgroup loses no tree that has its root there, so only others need both."""
     network = reading.network
     written, choices = network._graph, network._choices
-    findings = Findings(verdicts(written, choices, question, None), study)
+    findings = Verification(verdicts(written, choices, question, None), study)
     if findings.displayed:
         return findings
     outgroup = np.array(match_labels(network.taxa, outgroup_among(network.taxa, options)))
     moved = rooted_by(written, outgroup[outgroup >= 0].tolist())
     if moved is None or moved is written:
-        findings = Findings(verdicts(written, choices, question, budget), study)
+        findings = Verification(verdicts(written, choices, question, budget), study)
         if moved is None and not findings.displayed:
             study.warnings.append(
                 f"{reading.where}: no edge above the reticulations parts the outgroup from the "
@@ -139,9 +139,9 @@ def _with_outgroup(
         return findings
     needs_both = options.keep_first_root or options.root == "best"
     share = budget.share(budget.remaining() / 2) if needs_both else budget
-    findings = Findings(verdicts(moved, choices, question, share), study, rerooted=True)
+    findings = Verification(verdicts(moved, choices, question, share), study, rerooted=True)
     if needs_both and not findings.displayed:
-        as_written = Findings(verdicts(written, choices, question, budget), study)
+        as_written = Verification(verdicts(written, choices, question, budget), study)
         if as_written.displayed is not False:
             return as_written
     return findings

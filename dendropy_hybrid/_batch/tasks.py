@@ -26,7 +26,7 @@ from dendropy_hybrid._support.errors import HybridError
 AnyTree = RawTree | BadTree
 
 
-class Entry(NamedTuple):
+class InputTree(NamedTuple):
     """A tree of the input, with the name that the table gives it and a digest of its content."""
 
     name: str
@@ -37,8 +37,8 @@ class Entry(NamedTuple):
 class Task(NamedTuple):
     """The work for one row."""
 
-    first: Entry | None  # None stands for the reference tree
-    second: Entry
+    first: InputTree | None  # None stands for the reference tree
+    second: InputTree
     key: str  # changes with either tree and with any option
 
     @property
@@ -75,7 +75,7 @@ class Input:
         is_open = (hasattr(x, "read") and not hasattr(x, "taxon_namespace") for x in self.items)
         return all(map(os.path.isfile, self.files)) and not any(is_open)
 
-    def checked_entries(self, check: ListCheck) -> Iterator[Entry]:
+    def checked_entries(self, check: ListCheck) -> Iterator[InputTree]:
         """`entries`. The taxon lists are checked now if the input can be read twice, else last."""
         if check.sought and self.can_reread:
             for entry in takewhile(lambda _: check.sought, self.entries()):
@@ -84,7 +84,7 @@ class Input:
             return self.entries()
         return self._checking(check)
 
-    def _checking(self, check: ListCheck) -> Iterator[Entry]:
+    def _checking(self, check: ListCheck) -> Iterator[InputTree]:
         for entry in self.entries():
             check.see(entry.tree)
             yield entry
@@ -93,7 +93,7 @@ class Input:
         except HybridError as error:  # the rows stand
             warnings.warn(str(error), stacklevel=2)
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[InputTree]:
         """Each tree in turn, under its name, its file's if it is alone there, or its position."""
         titles, stock = _titles(self.files), _stock_name(self.files)
         position = 0
@@ -105,7 +105,7 @@ class Input:
                 position += 1
                 by_file = len(head) == 1 and tree.name in ("", stock)
                 name = title if by_file else tree.name or str(position)
-                yield Entry(name, portable(tree), digest(tree))
+                yield InputTree(name, portable(tree), digest(tree))
 
     def _trees(self, item: Any, before: int) -> Iterator[AnyTree]:
         """A file that is no tree file counts as one faulty tree."""
@@ -169,7 +169,7 @@ def _keys(settings: Settings) -> Callable[[bytes, bytes], str]:
     return lambda first, second: "k" + hashlib.sha256(prefix + first + second).hexdigest()[:15]
 
 
-def _as_read(entry: Entry, settings: Settings) -> Entry:
+def _as_read(entry: InputTree, settings: Settings) -> InputTree:
     """With a field of their own, the supports come from text that `digest` does not cover."""
     if settings.preparation.support_field is None or isinstance(entry.tree, BadTree):
         return entry
@@ -178,14 +178,16 @@ def _as_read(entry: Entry, settings: Settings) -> Entry:
 
 
 def against_reference(
-    reference: RawTree, entries: Iterable[Entry], settings: Settings
+    reference: RawTree, entries: Iterable[InputTree], settings: Settings
 ) -> Iterator[Task]:
-    key, first = _keys(settings), _as_read(Entry("", reference, digest(reference)), settings)
+    key, first = _keys(settings), _as_read(InputTree("", reference, digest(reference)), settings)
     for entry in entries:
         yield Task(None, entry, key(first.digest, _as_read(entry, settings).digest))
 
 
-def every_pair(entries: Iterable[Entry], settings: Settings, names: list[str]) -> Iterator[Task]:
+def every_pair(
+    entries: Iterable[InputTree], settings: Settings, names: list[str]
+) -> Iterator[Task]:
     """The pairs (1, 2), (1, 3), ... (2, 3), ...; ``names`` is filled before the first.
 
     The trees wait in a temporary file, since the input may be readable only once.

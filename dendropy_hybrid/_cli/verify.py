@@ -14,7 +14,7 @@ from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import plain_count
 
 if TYPE_CHECKING:
-    from dendropy_hybrid._api.verify import Findings
+    from dendropy_hybrid._api.verify import Verification
 
 _LISTED = 30  # trees; of more, those that are displayed are only counted, as are later ones
 
@@ -74,7 +74,7 @@ def verify(
     return Exit.OK if findings.displayed else Exit.NO
 
 
-def _report(reticulations: int, findings: Findings) -> str:
+def _report(reticulations: int, findings: Verification) -> str:
     study, trees = findings.study, findings.verdicts
     subject = f"the network, with {plain_count(reticulations, 'reticulation')},"
     them = {1: "the tree", 2: "both trees"}.get(len(trees), f"all {len(trees)} trees")
@@ -101,7 +101,7 @@ def _report(reticulations: int, findings: Findings) -> str:
     return "\n".join(lines)
 
 
-def _as_dict(reticulations: int, findings: Findings) -> dict[str, Any]:
+def _as_dict(reticulations: int, findings: Verification) -> dict[str, Any]:
     from dendropy_hybrid._api.pair_results import JSON_VERSION
 
     study = findings.study

@@ -28,7 +28,8 @@ DIGITS = 7
 # A rate stays within this factor of the one that the size of the tree's branches suggests. At a
 # rate of 0, the edges that only that tree uses would grow without end.
 RATE_RANGE = 30.0
-FEWEST_STEPS, MOST_STEPS, MOST_WORK = 200, 5000, 1e9  # work is steps times vertices of all trees
+_FEWEST_STEPS, _MOST_STEPS = 200, 5000
+_MOST_WORK = 1e9  # steps times the vertices of all trees
 _ROOTING_STEPS = "rooted ", "moved the root"
 
 
@@ -59,7 +60,7 @@ def with_fitted_lengths(network: Network, study: Study) -> Network:
     return Network(*network._parts._replace(measures=Measures.of(graph, length)))
 
 
-class _Embedding(NamedTuple):
+class _TreePaths(NamedTuple):
     """How a tree lies in the network. The *displayed* tree is the tree with polytomies resolved."""
 
     displayed: Tree
@@ -68,7 +69,7 @@ class _Embedding(NamedTuple):
     branches: Indices  # for each of these, the branch of the displayed tree that it is part of
 
 
-def _embed(graph: Graph, tree: Tree, minor: Flags) -> _Embedding:
+def _embed(graph: Graph, tree: Tree, minor: Flags) -> _TreePaths:
     parent = chosen_parents(graph, minor)
     displayed, origin = tidy(parent, np.where(np.isin(graph.taxon, tree.taxon), graph.taxon, -1))
 
@@ -97,7 +98,7 @@ def _embed(graph: Graph, tree: Tree, minor: Flags) -> _Embedding:
         branches.append(branch)
         at = parent[at]
         branch, at, top = (column[at != top] for column in (branch, at, top))
-    return _Embedding(displayed, image, np.concatenate(edges), np.concatenate(branches))
+    return _TreePaths(displayed, image, np.concatenate(edges), np.concatenate(branches))
 
 
 class _Paths:
@@ -192,7 +193,7 @@ def _fit(paths: _Paths) -> Floats | None:
         error = rate * fitted - observed
         return (error**2).sum(), 2 * paths.through(rate * error) / scale
 
-    steps = int(np.clip(MOST_WORK / paths.size, FEWEST_STEPS, MOST_STEPS))
+    steps = int(np.clip(_MOST_WORK / paths.size, _FEWEST_STEPS, _MOST_STEPS))
     options = {"maxiter": steps, "ftol": 1e-18, "gtol": 1e-10}
     bounds = Bounds(0, np.inf)
     best = minimize(misfit, start.clip(0), (), "L-BFGS-B", True, bounds=bounds, options=options)

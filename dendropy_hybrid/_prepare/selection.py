@@ -24,7 +24,7 @@ from dendropy_hybrid._support.words import counted, listed
 _FILE_NAME = re.compile(r"\.(?:txt|tsv|csv|list|lst)\Z", re.IGNORECASE)
 
 
-class Selection:
+class TaxonSelection:
     """The spellings, as the trees have them, that the two lists name."""
 
     def __init__(self, drafts: Sequence[Draft], options: Options) -> None:

@@ -27,7 +27,7 @@ from dendropy_hybrid._prepare.numbering import matched_taxa, number_taxa
 from dendropy_hybrid._prepare.options import Options
 from dendropy_hybrid._prepare.outgroup import root_by_outgroup
 from dendropy_hybrid._prepare.rooting import looks_unrooted, root_at_midpoint, warn_if_unrooted
-from dendropy_hybrid._prepare.selection import Selection
+from dendropy_hybrid._prepare.selection import TaxonSelection
 from dendropy_hybrid._prepare.species import name_species, species_of
 from dendropy_hybrid._prepare.study import Pair, Study
 from dendropy_hybrid._prepare.supports import choose_supports
@@ -77,7 +77,7 @@ def _drafts(
         _begin(draft, options)
     if options.species is not None or options.pattern is not None:
         name_species(drafts, options)
-    selection = Selection(drafts, options)
+    selection = TaxonSelection(drafts, options)
     drafts = selection.apply(drafts, sparing_outgroup=True)
     if options.duplicates == "one":
         keep_one_copy(drafts)
@@ -184,7 +184,7 @@ def check_alone(tree: RawTree, options: Options) -> None:
         draft = Draft(replace(tree, labels=labels), [], genes=tree.labels)
         _begin(draft, options)
         try:
-            Selection([draft], options).apply([draft], sparing_outgroup=True)
+            TaxonSelection([draft], options).apply([draft], sparing_outgroup=True)
             if options.duplicates == "one":
                 keep_one_copy([draft])
             elif options.duplicates == "error":

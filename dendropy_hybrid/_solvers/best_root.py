@@ -22,13 +22,13 @@ Solver = Callable[[Tree, Tree, Budget], Solution]
 _FIRST_SHARE = 1 / 8  # of the time, for one root in the first round, so that none starves the rest
 
 
-class Root(NamedTuple):
+class FoundRoot(NamedTuple):
     vertex: int
     on_edge: bool  # on the edge above the vertex, or else at the vertex itself
 
 
 class RootSearch(NamedTuple):
-    root: Root
+    root: FoundRoot
     solution: Solution | None  # the best forest for that root, if there was time for one
     floor: int  # a lower bound for every other root
     finished: bool  # whether no other root can do better
@@ -40,7 +40,7 @@ def cost(solution: Solution) -> int:
     return cut_count(solution.component)
 
 
-def rerooted(tree: Tree, root: Root) -> Tree:
+def rerooted(tree: Tree, root: FoundRoot) -> Tree:
     parent = np.append(tree.parent, ints([root.vertex]))  # a spare vertex, dropped if not used
     top = root.vertex
     if root.on_edge:
@@ -149,8 +149,8 @@ class _Places:
         self.doubled = [0] * (2 * size)
         self.lower = [0] * (2 * size)
 
-    def root(self, place: int) -> Root:
-        return Root(place % self.size, place < self.size)
+    def root(self, place: int) -> FoundRoot:
+        return FoundRoot(place % self.size, place < self.size)
 
     def is_candidate(self, place: int) -> bool:
         if place >= self.size:

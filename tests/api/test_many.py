@@ -133,7 +133,8 @@ def test_faults(trees, options, message):
 
 
 def test_too_many_trees_are_refused_before_the_rest_is_read(monkeypatch):
-    monkeypatch.setattr(many_pipeline, "LIMITS", many_pipeline.LIMITS._replace(trees_times_taxa=20))
+    limits = many_pipeline.SIZE_LIMITS._replace(trees_times_taxa=20)
+    monkeypatch.setattr(many_pipeline, "SIZE_LIMITS", limits)
     trees = iter(GENES)
     with pytest.raises(dh.HybridError, match=r"at least 3 trees on 8 taxa.*--pick"):
         dh.hybridization_network(trees)

@@ -138,7 +138,7 @@ def test_each_tree_gets_its_share_of_the_time(monkeypatch):
         given.append((tree, budget.remaining()))
         if tree == 0:
             now[0] += budget.remaining()
-            raise search.Stopped
+            raise search.Undecided
 
     monkeypatch.setattr(verdict, "displaying", displaying)
     answers = verdict._in_turn(None, [0, 1, 2], 0, Budget(60))

@@ -21,14 +21,14 @@ from dendropy_hybrid._network.verify.choice import missing_clusters
 from dendropy_hybrid._network.verify.lineages import ANYTHING, EMPTY, NOTHING, Domain, Rules
 from dendropy_hybrid._support.errors import InternalError
 
-MOST_ENTRIES = 10_000_000  # in all domains, which is about 1 GB
+MOST_DOMAIN_ENTRIES = 10_000_000  # in all domains, which is about 1 GB
 FIRST_FAILURES, GROWTH = 30, 1.3
 WINDOW = 500  # reticulations that are compared for each choice
 
 Rule = Callable[[Rules, list[Domain]], list[Domain]]
 
 
-class Stopped(Exception):
+class Undecided(Exception):
     """Out of time or of room."""
 
 
@@ -73,11 +73,11 @@ class Circuit:
 
 
 def displaying(circuit: Circuit, tree: Tree, taxa: int, budget: Budget) -> Ints | None:
-    """A parent array that displays ``tree``, or None if there is none. May raise `Stopped`.
+    """A parent array that displays ``tree``, or None if there is none. May raise `Undecided`.
 
     Both number their taxa alike, below ``taxa``, and the network has all of the tree's.
     """
-    graph, search = circuit.graph, _Search(circuit, tree, budget)
+    graph, search = circuit.graph, _ChoiceSearch(circuit, tree, budget)
     if not search.begin(tree, taxa) or not search.run():
         return None
     parent = graph.parent.copy()
@@ -88,7 +88,7 @@ def displaying(circuit: Circuit, tree: Tree, taxa: int, budget: Budget) -> Ints 
     return parent
 
 
-class _Search:
+class _ChoiceSearch:
     def __init__(self, circuit: Circuit, tree: Tree, budget: Budget) -> None:
         self.circuit, self.budget, self.rules = circuit, budget, Rules(tree)
         self.domains: list[Domain] = [ANYTHING] * circuit.size
@@ -122,8 +122,8 @@ class _Search:
         return self.settle([*circuit.rules_at[circuit.root], *reversed(unsettled)])
 
     def step(self) -> None:
-        if self.steps % 256 == 0 and (self.budget.expired() or self.entries > MOST_ENTRIES):
-            raise Stopped
+        if self.steps % 256 == 0 and (self.budget.expired() or self.entries > MOST_DOMAIN_ENTRIES):
+            raise Undecided
         self.steps += 1
 
     def store(self, edge: int, domain: Domain) -> None:

@@ -13,7 +13,7 @@ from dendropy_hybrid._core.tree import Ints, Tree
 from dendropy_hybrid._network.choices import Choices
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.verify.hints import Hints
-from dendropy_hybrid._network.verify.search import Circuit, Stopped, displaying
+from dendropy_hybrid._network.verify.search import Circuit, Undecided, displaying
 from dendropy_hybrid._support.words import listed
 
 FIRST_SECONDS = 1.0  # for each tree, before any gets more
@@ -83,7 +83,7 @@ def _in_turn(circuit: Circuit, trees: list[Tree], taxa: int, budget: Budget) -> 
             seconds = min(most, budget.remaining() / min(len(waiting) - done, MOST_SHARES))
             if seconds > given[index]:
                 given[index], tried = seconds, True
-                with suppress(Stopped):
+                with suppress(Undecided):
                     parents = displaying(circuit, trees[index], taxa, budget.share(seconds))
                     answers[index] = _NO if parents is None else Verdict(True, "", parents)
         most = np.inf

@@ -14,18 +14,18 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.forest import ForestError, ordered
 from dendropy_hybrid._core.tree import Flags, Ints, Tree
 from dendropy_hybrid._solvers.alternatives.oracle import Stopped
-from dendropy_hybrid._solvers.alternatives.search import Branch, ForestSearch, Node
+from dendropy_hybrid._solvers.alternatives.search import Branch, ForestSearch, Subproblem
 from dendropy_hybrid._support.errors import InternalError
 
 # Whether a taxon can stay in the root component, and whether it can leave it: in the forests
 # found (row 0), and in those that are not ruled out (row 1).
 _Fates = tuple[Flags, Flags]
 
-_Chain = tuple[Node, Any] | None  # a linked list
+_Chain = tuple[Subproblem, Any] | None  # a linked list
 
 
 class _Choice(NamedTuple):
-    node: Node
+    node: Subproblem
     branch: int | None  # None for the node's first forest, which needs no search
     later: _Chain  # the nodes that are chosen after this one and its parts
 
@@ -67,7 +67,7 @@ class Alternatives:
     @property
     def count(self) -> int:
         """The number of forests known."""
-        counts: dict[Node, int] = {}
+        counts: dict[Subproblem, int] = {}
         for node in self._reachable():
             products = (math.prod(counts[part] for part in b.parts) for b in node.branches)
             counts[node] = max(1, sum(products))
@@ -80,7 +80,7 @@ class Alternatives:
         """
         with suppress(Stopped):
             self._explore()
-        fates: dict[Node, _Fates] = {}
+        fates: dict[Subproblem, _Fates] = {}
         for node in self._reachable():
             assert node.forest is not None
             stays, leaves = np.tile(node.forest == 0, (2, 1)), np.tile(node.forest != 0, (2, 1))
@@ -107,7 +107,7 @@ class Alternatives:
                         pass
                     waiting.extend(part for branch in node.branches for part in branch.parts)
 
-    def _reachable(self) -> list[Node]:
+    def _reachable(self) -> list[Subproblem]:
         """Each node after its parts."""
         found = list(dict.fromkeys(self._top.parts))
         seen = set(found)
@@ -149,7 +149,7 @@ def _choose_first(choices: list[_Choice], chain: _Chain, end: _Chain) -> None:
         choices.append(_Choice(node, None, chain))
 
 
-def _joint_fates(branch: Branch, fates: dict[Node, _Fates]) -> _Fates:
+def _joint_fates(branch: Branch, fates: dict[Subproblem, _Fates]) -> _Fates:
     """A taxon stays if it does so in its own piece, and so does each piece above."""
     stays = np.ones((2, branch.cut.slot_count), np.bool_)
     leaves = ~stays

@@ -25,7 +25,7 @@ FREE, REFUSED, USELESS = 0, 1, 2
 _MOST_TAXA_TO_PROBE = 600  # above this, the look for a forced taxon would delay the first forests
 
 
-class Node:
+class Subproblem:
     """The optimal forests of a piece in which no refused taxon is alone."""
 
     def __init__(self, piece: Piece, mark: Ints, witness: Ints) -> None:
@@ -35,7 +35,7 @@ class Node:
         self.forest = None if (mark[_alone(witness)] == REFUSED).any() else witness
         self.branches: list[Branch] = []  # disjoint, none empty; the first starts with ``forest``
         self.done = False
-        self.steps: Iterator[Node | None] | None = None
+        self.steps: Iterator[Subproblem | None] | None = None
 
     def __len__(self) -> int:
         return len(self.mark)
@@ -46,7 +46,7 @@ class Branch(NamedTuple):
 
     alone: int | None
     cut: Split
-    parts: list[Node]
+    parts: list[Subproblem]
 
     def join(self, forests: list[Ints]) -> Ints:
         rest = self.cut.join(forests)
@@ -56,13 +56,13 @@ class Branch(NamedTuple):
 class ForestSearch:
     def __init__(self, budget: Budget) -> None:
         self._oracle = Oracle(budget)
-        self._nodes: dict[tuple[bytes, ...], Node] = {}
+        self._nodes: dict[tuple[bytes, ...], Subproblem] = {}
 
     def start(self, first: Tree, second: Tree, forest: Ints) -> Branch:
         cut = split(first, second)
         return Branch(None, cut, self._parts(cut, np.zeros_like(forest), _projected(cut, forest)))
 
-    def branch(self, node: Node, index: int) -> Branch | None:
+    def branch(self, node: Subproblem, index: int) -> Branch | None:
         """The node's branch of that number, or None if it has no more. May raise `Stopped`."""
         stack = [node]
         while len(node.branches) <= index and not node.done:
@@ -76,7 +76,7 @@ class ForestSearch:
                 stack.append(needed)
         return node.branches[index] if index < len(node.branches) else None
 
-    def _expand(self, node: Node) -> Iterator[Node | None]:
+    def _expand(self, node: Subproblem) -> Iterator[Subproblem | None]:
         """Try taxon after taxon. Yields each part of which it must know whether it is empty."""
         mark, company = node.mark, Company(node.piece, int(node.witness.max()), self._oracle)
         # Every forest has a lone taxon in a minimal cluster, so it is enough to try those.
@@ -89,7 +89,7 @@ class ForestSearch:
             yield None
         node.done = True
 
-    def _choose(self, node: Node, company: Company, enough: Flags) -> int | None:
+    def _choose(self, node: Subproblem, company: Company, enough: Flags) -> int | None:
         """The taxon to try next, or None if a refused one can no longer find company."""
         free, alone = node.mark == FREE, _alone(node.witness)
         nearby = []
@@ -109,7 +109,7 @@ class ForestSearch:
         options = (*sorted(nearby, key=np.count_nonzero), alone & free, enough & free)
         return int(next(option for option in options if option.any()).argmax())
 
-    def _try(self, node: Node, taxon: int) -> Generator[Node, None, int]:
+    def _try(self, node: Subproblem, taxon: int) -> Generator[Subproblem, None, int]:
         """Add the branch in which ``taxon`` is alone, unless it is empty. Returns its new mark."""
         others = np.arange(len(node)) != taxon
         cut = split_subset(node.piece, others)
@@ -137,7 +137,7 @@ class ForestSearch:
 
     def _parts(
         self, cut: Split, mark: Ints, witnesses: list[Ints], any_forest: bool = False
-    ) -> list[Node]:
+    ) -> list[Subproblem]:
         """A node for each piece. Unless ``any_forest`` will do, it starts with the witness."""
         members = np.bincount(cut.slot, minlength=cut.slot_count)
         for piece in cut.pieces:
@@ -153,7 +153,7 @@ class ForestSearch:
             if known is not None and not any_forest and not _same(known.forest, witness):
                 key += (witness.tobytes(),)
             if key not in self._nodes:
-                self._nodes[key] = Node(piece, marks, witness)
+                self._nodes[key] = Subproblem(piece, marks, witness)
                 self._oracle.charge(3000 + 100 * len(marks))
             parts.append(self._nodes[key])
         return parts

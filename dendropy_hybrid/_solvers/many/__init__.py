@@ -14,7 +14,7 @@ from dendropy_hybrid._core.tree import Tree, on_common_taxa
 from dendropy_hybrid._core.wiring import Assembly, Part, Wiring
 from dendropy_hybrid._solvers.many import overtime
 from dendropy_hybrid._solvers.many.assumed import summed_bound
-from dendropy_hybrid._solvers.many.pieces import Piece, cut
+from dendropy_hybrid._solvers.many.pieces import FramePiece, cut
 from dendropy_hybrid._solvers.many.two_trees import TwoTrees, whole_pair
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def smallest_network(
 
 
 def _solver(
-    piece: Piece, seed: int, thorough: bool, haste: overtime.Haste, budget: Budget
+    piece: FramePiece, seed: int, thorough: bool, haste: overtime.Haste, budget: Budget
 ) -> Wiring | TwoTrees | PieceSearch:
     """Two trees get a first few steps at once. Too late for that, a search gives a stopgap."""
     first, *others = piece.trees

@@ -17,7 +17,7 @@ from dendropy_hybrid._core.tree import Tree, restrict
 from dendropy_hybrid._core.wiring import Bound
 from dendropy_hybrid._solvers.many.covering import quick_bound
 from dendropy_hybrid._solvers.many.pairwise import PairBounds
-from dendropy_hybrid._solvers.many.pieces import Cut, Piece
+from dendropy_hybrid._solvers.many.pieces import Cut, FramePiece
 from dendropy_hybrid._solvers.many.reach import FEW_TAXA
 
 # A small sum is proved again without the cuts, where that takes a few milliseconds.
@@ -39,7 +39,7 @@ def summed_bound(trees: Sequence[Tree], found: Cut, bounds: Sequence[int], budge
 
 
 def _holds_uncut(
-    trees: Sequence[Tree], found: Cut, pieces: list[Piece], total: int, budget: Budget
+    trees: Sequence[Tree], found: Cut, pieces: list[FramePiece], total: int, budget: Budget
 ) -> bool:
     """Whether a few of the trees, on a few of the taxa, need as many reticulations."""
     chosen = _far_apart(pieces, len(trees))
@@ -60,7 +60,7 @@ def _holds_uncut(
     return Decider(few, len(taxa)).decide(total - 1, _WORK, budget) is False
 
 
-def _far_apart(pieces: list[Piece], trees: int) -> list[int]:
+def _far_apart(pieces: list[FramePiece], trees: int) -> list[int]:
     """A few input trees, each of which differs from the earlier ones in as many pieces as any."""
     leader = np.full((len(pieces), trees), -1)
     for row, piece in zip(leader, pieces, strict=True):

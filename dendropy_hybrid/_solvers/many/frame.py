@@ -18,7 +18,7 @@ from dendropy_hybrid._core.tree import Flags, Indices, Ints, Tree, ints, tidy
 _BATCH = 100_000  # vertices of the frame, over all the trees that are held against it at once
 
 
-class Parts(NamedTuple):
+class FrameParts(NamedTuple):
     """Each is by vertex of the frame."""
 
     distinct: dict[int, list[tuple[Tree, list[int]]]]  # those that are no stars, with their trees
@@ -52,7 +52,7 @@ def common_frame(trees: Sequence[Tree], taxa: int) -> Tree:
     return frame
 
 
-def parts_of(trees: Sequence[Tree], frame: Tree, rank: Ints, taxa: int) -> Parts:
+def parts_of(trees: Sequence[Tree], frame: Tree, rank: Ints, taxa: int) -> FrameParts:
     """A part's taxa are the children of its vertex, by their ``rank``."""
     size, done = len(frame.parent), 0
     touching, is_unresolved = np.zeros(size, np.int32), np.zeros(size, bool)
@@ -77,7 +77,9 @@ def parts_of(trees: Sequence[Tree], frame: Tree, rank: Ints, taxa: int) -> Parts
             distinct = found.setdefault(vertex, {})
             distinct.setdefault(tree_key(part), (part, []))[1].append(done + index)
         done += len(batch)
-    return Parts({v: list(each.values()) for v, each in found.items()}, touching, is_unresolved)
+    return FrameParts(
+        {v: list(each.values()) for v, each in found.items()}, touching, is_unresolved
+    )
 
 
 def _batches(trees: Sequence[Tree], frame: Tree) -> Iterator[Sequence[Tree]]:

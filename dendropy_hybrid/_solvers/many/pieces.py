@@ -25,7 +25,7 @@ _TINY = 8  # taxa, on which the exact search is quick even with more than a few 
 Copies = tuple[Tree, list[int]]  # a tree, and the input trees that it stands for
 
 
-class Piece(NamedTuple):
+class FramePiece(NamedTuple):
     """What the trees say about children of one vertex of the frame, which are its taxa."""
 
     vertex: int
@@ -48,7 +48,7 @@ class Cut(NamedTuple):
     """The arrays are by vertex of the frame."""
 
     frame: Tree
-    pieces: list[Piece]  # those that are not stars, each before any above it
+    pieces: list[FramePiece]  # those that are not stars, each before any above it
     stand_in: Ints  # the taxon of the clade that most trees have
     is_covered: Flags  # whether each tree with any of the clade's taxa has its stand-in
     is_partial: Flags  # whether some tree lacks some of them
@@ -88,14 +88,14 @@ def _cut_at(frame: Tree, copies: list[Copies], taxa: int) -> Cut:
     return Cut(frame, pieces, stand_in, is_covered, is_partial, parts.is_unresolved)
 
 
-def _piece(vertex: int, children: Indices, parts: list[Copies], total: int) -> Piece:
+def _piece(vertex: int, children: Indices, parts: list[Copies], total: int) -> FramePiece:
     trees, followers = _essential(parts, len(children))
     mentioned = np.unique(np.concatenate([tree.taxon for tree in trees]))[1:]
     if len(mentioned) < len(children):  # the others stay children of the vertex
         number = ints(np.searchsorted(mentioned, [*range(len(children)), -1], "right") - 1)
         trees = [tree._replace(taxon=number[tree.taxon]) for tree in trees]
         parts = [(part._replace(taxon=number[part.taxon]), own) for part, own in parts]
-    return Piece(vertex, children[mentioned].tolist(), trees, followers, parts, total)
+    return FramePiece(vertex, children[mentioned].tolist(), trees, followers, parts, total)
 
 
 def _stand_ins(frame: Tree, holders: Indices) -> Ints:

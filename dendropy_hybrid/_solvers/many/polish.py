@@ -13,7 +13,7 @@ import numpy as np
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.stacked import Hashes, clade_hashes, stacked
 from dendropy_hybrid._core.wiring import Wiring
-from dendropy_hybrid._solvers.many.pieces import Piece
+from dendropy_hybrid._solvers.many.pieces import FramePiece
 from dendropy_hybrid._solvers.many.search import Walker
 
 _DETOUR = 0.01  # of a reticulation
@@ -26,7 +26,7 @@ class Polished(NamedTuple):
     network: Wiring
 
 
-def polished(walker: Walker, piece: Piece, lane: int, work: int, budget: Budget) -> Polished:
+def polished(walker: Walker, piece: FramePiece, lane: int, work: int, budget: Budget) -> Polished:
     """Anneal for few detours, and while the backbone lacks a clade, try again with a guide.
 
     The *guide* is a tree with most of the majority's clades. For one run it outweighs all the
@@ -55,7 +55,7 @@ def _cost(walker: Walker, majority: Hashes) -> tuple[int, int, float]:
     return walker.best, walker.lacking(majority), walker.merit[1]
 
 
-def _closest(piece: Piece, majority: Hashes) -> list[int]:
+def _closest(piece: FramePiece, majority: Hashes) -> list[int]:
     """The trees that have the most of the majority's clades."""
     trees = stacked(piece.trees)
     has = np.isin(clade_hashes(trees), majority)

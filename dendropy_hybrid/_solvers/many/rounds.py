@@ -13,7 +13,7 @@ from functools import partial
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.wiring import Wiring
 from dendropy_hybrid._solvers.many import overtime
-from dendropy_hybrid._solvers.many.pieces import Piece
+from dendropy_hybrid._solvers.many.pieces import FramePiece
 from dendropy_hybrid._solvers.many.polish import Polished, polished
 from dendropy_hybrid._solvers.many.prover import Prover
 from dendropy_hybrid._solvers.many.search import Walker
@@ -30,7 +30,7 @@ _FEW_RETICULATIONS = 5
 class PieceSearch:
     """A piece, with the best network and the best bound so far."""
 
-    def __init__(self, piece: Piece, seed: int, thorough: bool) -> None:
+    def __init__(self, piece: FramePiece, seed: int, thorough: bool) -> None:
         self.piece, self.seed, self.thorough = piece, seed, thorough
         self.prover = Prover(piece.trees, len(piece.children))
         self._walkers: dict[int, Walker] = {}  # those that have a network, by lane

@@ -35,7 +35,7 @@ def acyclic_forest(first: Tree, second: Tree, budget: Budget, steps: int | None 
     """
 
     cut = split(first, second)
-    pieces = [_Work(piece, budget, steps) for piece in cut.pieces]
+    pieces = [_PieceSearch(piece, budget, steps) for piece in cut.pieces]
     searches = [islice(piece.search, steps) for piece in pieces]
     turns = sorted((0.0, p.record.most, i) for i, p in enumerate(pieces) if not p.record.solved)
     lower = cut.slot_count - 1 - sum(piece.record.most for piece in pieces)
@@ -52,7 +52,7 @@ def acyclic_forest(first: Tree, second: Tree, budget: Budget, steps: int | None 
     return Solution(cut.join([piece.forest() for piece in pieces]), lower, split=cut)
 
 
-class _Work:
+class _PieceSearch:
     """The search on one piece, with ρ and without the inside of its reversed chains."""
 
     def __init__(self, piece: Piece, budget: Budget, steps: int | None) -> None:

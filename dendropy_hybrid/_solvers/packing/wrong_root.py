@@ -105,7 +105,7 @@ class _Part(NamedTuple):
     foot: int  # stands for the rest of the trunk, if that goes on beneath
 
 
-class _Answer(NamedTuple):
+class _SegmentAnswer(NamedTuple):
     component: Ints
     cost: int  # its components
     least: int
@@ -142,7 +142,7 @@ class _Segments:
         self.trees = [[array.tolist() for array in tree] for tree in trees]
         self.tops, self.solve, self.steps = tops, solve, QUICK_STEPS
         self.count, self.taxa = len(tops[0]), trees[0].leaf_count
-        self.answers: dict[_Task, _Answer] = {}  # the same few shapes keep coming up
+        self.answers: dict[_Task, _SegmentAnswer] = {}  # the same few shapes keep coming up
 
     def try_harder(self) -> None:
         self.steps *= 4
@@ -195,7 +195,7 @@ class _Segments:
             )
         return parts[0], parts[1], list(number)[1:]
 
-    def _answer(self, task: _Task) -> _Answer:
+    def _answer(self, task: _Task) -> _SegmentAnswer:
         if task not in self.answers:
             self.answers[task] = (_confined if task.confined else _free)(
                 task, self.solve, self.steps
@@ -209,16 +209,16 @@ def _outside(early: list[int], late: list[int]) -> list[int]:
     return [a + b for a, b in zip(accumulate(early, initial=0), after, strict=True)]
 
 
-def _free(task: _Task, solve: Solve, steps: int) -> _Answer:
+def _free(task: _Task, solve: Solve, steps: int) -> _SegmentAnswer:
     """Component 0 is the one that ρ can join."""
     first, second = (tidy(ints(part.parent), ints(part.taxon))[0] for part in task[:2])
     solution = solve(first, second, steps)
-    return _Answer(
+    return _SegmentAnswer(
         solution.component, len({0, *solution.component.tolist()}), solution.lower_bound + 1
     )
 
 
-def _confined(task: _Task, solve: Solve, steps: int) -> _Answer:
+def _confined(task: _Task, solve: Solve, steps: int) -> _SegmentAnswer:
     """Keep the components off the second trunk by a *guard*, a ladder of new leaves.
 
     It lies above the part in the first tree, and beneath its trunk in the second. So a component
@@ -240,4 +240,4 @@ def _confined(task: _Task, solve: Solve, steps: int) -> _Answer:
     whole = len(set(solution.component[taxa:].tolist())) == 1
     component = solution.component[:taxa] if whole else np.arange(taxa)
     component = ints(np.unique(component, return_inverse=True)[1])
-    return _Answer(component, int(component.max()) + 1, max(1, solution.lower_bound))
+    return _SegmentAnswer(component, int(component.max()) + 1, max(1, solution.lower_bound))

@@ -39,7 +39,7 @@ FindForest = Callable[[Tree, Tree, Budget], Solution]
 FindFeedback = Callable[[Digraph, Budget], Feedback]
 
 
-class _Embedding(NamedTuple):
+class _ForestEmbedding(NamedTuple):
     """Where the vertices and edges of the forest lie in one of the trees."""
 
     tree: Tree
@@ -81,7 +81,7 @@ def _kill_cycles(
     start: Solution,
     budget: Budget,
     dfvs: FindFeedback,
-    build_graph: Callable[[Tree, list[_Embedding]], Digraph],
+    build_graph: Callable[[Tree, list[_ForestEmbedding]], Digraph],
     slack: int,
 ) -> Solution:
     """The best splitting of any forest adds at most ``slack`` times h components."""
@@ -101,7 +101,7 @@ def _kill_cycles(
     return Solution(component, bound, None if c is None or d is None else d * (c + slack))
 
 
-def _embed(first: Tree, second: Tree, component: Ints) -> tuple[Tree, list[_Embedding]]:
+def _embed(first: Tree, second: Tree, component: Ints) -> tuple[Tree, list[_ForestEmbedding]]:
     """The components under one new root, no more resolved than the two trees demand."""
     parts = [forest_tree(tree, component) for tree in (first, second)]
     forest = refine(parts[0][0], parts[1][0])[0]
@@ -114,7 +114,7 @@ def _embed(first: Tree, second: Tree, component: Ints) -> tuple[Tree, list[_Embe
         image, entry = np.full((2, len(keys)), -1, np.int32)
         image[by_key[np.searchsorted(keys[by_key], _cluster_keys(part, position))]] = origin
         _trace(tree.parent, forest.parent, image, entry)
-        embeddings.append(_Embedding(tree, image, entry, offset))
+        embeddings.append(_ForestEmbedding(tree, image, entry, offset))
         offset += len(tree.parent)
     return forest, embeddings
 
@@ -127,7 +127,7 @@ def _cluster_keys(tree: Tree, position: np.ndarray) -> np.ndarray:
     return 2 * total // size * (len(position) + 1) + size
 
 
-def _unweighted_graph(forest: Tree, embeddings: list[_Embedding]) -> Digraph:
+def _unweighted_graph(forest: Tree, embeddings: list[_ForestEmbedding]) -> Digraph:
     """Node ``v`` is vertex ``v`` of the forest, and leads to all beneath it in either tree."""
     inner = np.flatnonzero(forest.taxon[:-1] < 0)
     weight = np.zeros(2 * len(forest.parent), np.int32)
@@ -137,7 +137,7 @@ def _unweighted_graph(forest: Tree, embeddings: list[_Embedding]) -> Digraph:
     return _with_trees(arcs, weight, inner, embeddings)
 
 
-def _weighted_graph(forest: Tree, embeddings: list[_Embedding]) -> Digraph:
+def _weighted_graph(forest: Tree, embeddings: list[_ForestEmbedding]) -> Digraph:
     """Node ``v`` is vertex ``v``, and node ``size + v`` the edge above it.
 
     A vertex leads to its edges, and an edge to all beneath it in either tree. It also leads
@@ -164,7 +164,7 @@ def _with_trees(
     arcs: list[tuple[np.ndarray, np.ndarray]],
     weight: Ints,
     inner: np.ndarray,
-    embeddings: list[_Embedding],
+    embeddings: list[_ForestEmbedding],
 ) -> Digraph:
     """Add the passive nodes, which lead down their tree and to the forest's vertices in it."""
     for tree, image, _, offset in embeddings:

@@ -22,7 +22,7 @@ _GRACE_SECONDS = 0.4  # for pieces that the search left without any forest
 def terminusest(first: Tree, second: Tree, budget: Budget) -> Solution:
     """Solve the common clusters one by one, smallest first."""
     parts = split(first, second)
-    searches = [_Search(piece) for piece in parts.pieces]
+    searches = [_TerminalSearch(piece) for piece in parts.pieces]
     lower, upper = len(searches), sum(search.upper for search in searches)
     waiting = sorted(searches, key=lambda search: search.upper)
     while waiting and not budget.expired():
@@ -47,7 +47,7 @@ class _OutOfTime(Exception):
     pass
 
 
-class _Search:
+class _TerminalSearch:
     """Iterative deepening on one piece."""
 
     def __init__(self, piece: Piece) -> None:
