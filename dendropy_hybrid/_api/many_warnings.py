@@ -14,10 +14,10 @@ from dendropy_hybrid._support.words import counted, listed
 _CLADES = 3  # that a warning spells out
 
 NOISE = (
-    "the conflict among these trees looks like incomplete lineage sorting or error in the trees, "
-    "and not like hybridization. Each odd tree costs reticulations here, so most of them are no "
-    "hybrids, however many trees show them. To find the real ones, use `dendropy-hybrid infer` "
-    "(in Python, `infer_network`)"
+    "most of the conflict among these trees looks like incomplete lineage sorting or error in the "
+    "trees. Each odd tree costs reticulations here, so most of those are no hybrids, however many "
+    "trees show them. To find any real ones, use `dendropy-hybrid infer` (in Python, "
+    "`infer_network`)"
 )
 STOPGAP = (
     "time ran out before the search had a first network. In its place stand the trees side by "

@@ -16,7 +16,7 @@ from dendropy_hybrid._cli.network_files import (
     write_each,
 )
 from dendropy_hybrid._cli.preparation import show_warnings
-from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
+from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, show_report, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
 _DRAWN_QUICKLY = 200  # reticulations
@@ -50,7 +50,8 @@ def network(
 ) -> Exit:
     """Find a network with few reticulations that displays all the trees in the files.
 
-    The trees may have polytomies, and each its own taxa.
+    The trees may have polytomies, and each its own taxa. Every conflict counts, which suits a few
+    segments or organelles. For many nuclear genes, use infer.
     """
     from dendropy_hybrid._api import many_options, many_pipeline
     from dendropy_hybrid._cli import network_report as report
@@ -83,7 +84,7 @@ def network(
         elif bare:
             show(shown._styled(style))
         else:
-            show(report.report(result, shown, doubt))
+            show_report(report.report(result, shown, doubt))
         if doubt and (as_json or bare):
             warn(f"the least number of reticulations is {result._claim()}. {doubt}")
         if bare and shown._left_out:

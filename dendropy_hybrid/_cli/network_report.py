@@ -17,7 +17,8 @@ from dendropy_hybrid._support.words import plain_count
 INCOMPLETE = "So this network does not display all the trees."
 _KEPT = "No tree contradicts them, but a network that breaks them up could be below the bound."
 _EVENTS = "Reticulations, the best supported first (other networks may have others):"
-_NOISY_EVENTS = "Reticulations, most of them likely lineage sorting or error (`infer` tells which):"
+_NOISY = "Most reticulations here are likely lineage sorting or error; `infer` looks for hybrids."
+_NOISY_EVENTS = "The reticulations in the most trees, which does not make them real:"
 _COLUMNS = (
     *("reticulation", "clade", "major_sister", "minor_sister"),
     *("major_trees", "minor_trees", "inheritance", "leads_to"),
@@ -42,7 +43,12 @@ def why_unproved(result: NetworkResult, budget: Budget) -> str:
 
 def report(result: NetworkResult, shown: Network, doubt: str) -> str:
     """``shown`` is the result's network, or a simplified one."""
-    sentences = f"Reticulations: {result._claim()}", _KEPT * bool(result.kept_clades), doubt
+    sentences = (
+        f"Reticulations: {result._claim()}",
+        _KEPT * bool(result.kept_clades),
+        doubt,
+        _NOISY * (NOISE in result.warnings),
+    )
     heading = [wrapped(sentence) for sentence in sentences if sentence]
     taxa = f"{result.taxa} {'taxon' if result.taxa == 1 else 'taxa'}"
     names = names_line(f"{plain_count(len(result.trees), 'tree')} on {taxa}: ", result.trees)

@@ -14,7 +14,7 @@ from dendropy_hybrid._cli.network_files import (
     warn_of_unseen_lengths,
     write_each,
 )
-from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, tell, warn
+from dendropy_hybrid._cli.terminal import Exit, search, show, show_json, show_report, tell, warn
 from dendropy_hybrid._support.output import check_outputs
 
 _DRAWN_QUICKLY = 500  # reticulations
@@ -73,7 +73,7 @@ def solve(
         elif bare:
             show("\n".join(network._styled(style) for network in optima or [result.network]))
         else:
-            show(report.solution(result, first.where, second.where, doubt, optima))
+            show_report(report.solution(result, first.where, second.where, doubt, optima))
         if doubt and (as_json or bare):
             warn(f"the hybridization number is {result._claim()}. {doubt}")
         if bare and optima and not optima.complete:

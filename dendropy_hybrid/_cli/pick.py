@@ -12,7 +12,10 @@ from dendropy_hybrid._support.errors import HybridError
 from dendropy_hybrid._support.words import counted, plain_count
 
 _LISTED = 30
-_FOR_ALL = "For one network of all the trees, use `dendropy-hybrid network`."
+_FOR_ALL = (
+    "For one network of all the trees, use `dendropy-hybrid network`.\n"
+    "For the hybrids among many nuclear genes, use `dendropy-hybrid infer`."
+)
 
 
 class _Contents:

@@ -58,6 +58,18 @@ def show(text: str) -> None:
             raise
 
 
+def show_report(report: str) -> None:
+    """Where the report is taller than the terminal, its first paragraph is repeated beneath it.
+
+    In a file or a pipe the eNewick stays the last line, where scripts look for it.
+    """
+    columns, height = shutil.get_terminal_size()
+    rows = sum(max(1, math.ceil(_columns(line) / columns)) for line in report.splitlines())
+    if sys.stdout.isatty() and rows >= height:
+        report += "\n\n" + report.partition("\n\n")[0]
+    show(report)
+
+
 def abandon_output() -> None:
     """Python flushes standard output once more as it exits, and a failure would set the status."""
     with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:

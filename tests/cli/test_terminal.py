@@ -1,8 +1,11 @@
 """Reports fit the terminal, and one output that fails does not cost the others."""
 
+import sys
+
 import pytest
 from helpers import ladder
 
+from dendropy_hybrid import _cli
 from dendropy_hybrid._cli.network_files import write_each
 from dendropy_hybrid._cli.terminal import names_line
 from dendropy_hybrid._support.errors import HybridError
@@ -33,6 +36,23 @@ def test_only_the_enewick_is_wider_than_the_terminal(cli, command, columns, tmp_
     lines = cli(*command, path, "--outgroup", names[0]).stdout.splitlines()
     assert any("(proved)" in line for line in lines)
     assert [line for line in lines if len(line) > columns and not line.endswith(");")] == []
+
+
+@pytest.mark.parametrize("command", ["solve", "network"])
+@pytest.mark.parametrize(
+    ("on_terminal", "lines", "times"), [(True, 10, 2), (True, 50, 1), (False, 10, 1)]
+)
+def test_a_tall_report_leaves_its_result_on_the_screen(
+    cli, command, on_terminal, lines, times, tmp_path, monkeypatch
+):
+    (tmp_path / "trees.nwk").write_text("((a,b),c);((a,c),b);")
+    monkeypatch.setenv("LINES", str(lines))
+    monkeypatch.setattr(
+        _cli, "prepare_streams", lambda: setattr(sys.stdout, "isatty", lambda: on_terminal)
+    )
+    report = cli(command, tmp_path / "trees.nwk").stdout.splitlines()
+    assert report.count(report[0]) == times
+    assert report[-1] == report[0] if times == 2 else report[-1].endswith(");")
 
 
 def test_every_output_is_tried():
