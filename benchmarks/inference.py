@@ -18,7 +18,7 @@ from coalescent_studies import Design, events_of, exact_matches, simulate
 import dendropy_hybrid as dh
 
 SIZES = (15, 200, 2), (25, 500, 3), (40, 500, 5)
-ERROR = 0.1
+ERROR = 0.3
 COLUMNS = [
     "studies",
     "true",

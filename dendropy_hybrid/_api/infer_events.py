@@ -53,15 +53,21 @@ def described(estimate: Estimate, study: Study, given: int) -> Findings:
     events = []
     for number, event in enumerate(order, 1):
         own, found = groups[f"H{number}"], estimate.events[event]
-        rivals = _rivals(own, [_groups(other, event, labels) for other in found.rivals])
-        low, high = found.interval
+        others = [_groups(near.network, event, labels) for near in found.rivals]
+        # A nearby network with the same hybrid and donor is no rival, but its share may differ.
+        intervals = [found.interval] + [
+            near.interval
+            for near, other in zip(found.rivals, others, strict=True)
+            if near.interval and _hybrid_and_donor(other) == _hybrid_and_donor(own)
+        ]
+        low, high = min(one[0] for one in intervals), max(one[1] for one in intervals)
         events.append(
             InferredEvent(
                 *(own.reticulation, own.clade, own.major_sister, own.minor_sister, own.sizes),
                 inheritance=float(shares[event]),
                 interval=(min(round(low, 4), float(shares[event])), round(high, 4)),
                 p=float(f"{found.p:.3g}"),
-                rivals=rivals,
+                rivals=_rivals(own, others),
             )
         )
     worst, count = estimate.misfits, faint.count(False)
@@ -106,6 +112,10 @@ def _groups(network: SpeciesNetwork, event: int, labels: Sequence[str]) -> Event
     return next(event_groups(_graph(network, [event, *others])[0], labels))
 
 
+def _hybrid_and_donor(groups: EventGroups) -> tuple[frozenset[str], frozenset[str]]:
+    return frozenset(groups.clade), frozenset(groups.minor_sister)
+
+
 def _rivals(own: EventGroups, others: list[EventGroups]) -> tuple[Rival, ...]:
     """Those that differ from the event, and from each other, in the hybrid or in its donor.
 
@@ -113,6 +123,6 @@ def _rivals(own: EventGroups, others: list[EventGroups]) -> tuple[Rival, ...]:
     """
     found: dict[tuple[frozenset[str], frozenset[str]], Rival] = {}
     for one in [own, *(x for x in others if x.clade and x.major_sister != x.minor_sister)]:
-        key = frozenset(one.clade), frozenset(one.minor_sister)
-        found.setdefault(key, Rival(one.clade, one.major_sister, one.minor_sister))
+        rival = Rival(one.clade, one.major_sister, one.minor_sister)
+        found.setdefault(_hybrid_and_donor(one), rival)
     return tuple(found.values())[1 : 1 + _MOST_RIVALS]

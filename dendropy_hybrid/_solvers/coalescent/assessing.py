@@ -8,7 +8,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._solvers.coalescent.climbing import Climber
 from dendropy_hybrid._solvers.coalescent.evidence import Judge
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork
-from dendropy_hybrid._solvers.coalescent.uncertainty import EventCheck
+from dendropy_hybrid._solvers.coalescent.uncertainty import EventCheck, NearNetwork
 from dendropy_hybrid._solvers.coalescent.workers import OutOfTime
 
 _GRACE_SECONDS = 2.0  # past the time limit, for the intervals and the rivals
@@ -18,7 +18,7 @@ class EventEstimate(NamedTuple):
     z: float
     p: float
     interval: tuple[float, float]
-    rivals: list[SpeciesNetwork]
+    rivals: list[NearNetwork]
 
 
 def assessed(
@@ -36,7 +36,7 @@ def assessed(
     team = climber.fitter.workers
     checks, zs = _tested(network, climber, judge)
     zs = [max(pair) for pair in zip(zs, least_z, strict=True)]
-    intervals, rivals = [(0.0, 1.0)] * len(zs), [list[SpeciesNetwork]() for _ in zs]
+    intervals, rivals = [(0.0, 1.0)] * len(zs), [list[NearNetwork]() for _ in zs]
     team.budget = budget if budget.remaining() > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
     try:
         zs = _without_stand_ins(network, zs, alpha, climber, judge)

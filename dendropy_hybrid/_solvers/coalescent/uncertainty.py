@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from dendropy_hybrid._solvers.coalescent.climbing import Climber
 from dendropy_hybrid._solvers.coalescent.evidence import Judge
 from dendropy_hybrid._solvers.coalescent.moves import cycle, edges_around, event_moves, swaps
 from dendropy_hybrid._solvers.coalescent.network import SpeciesNetwork, with_parents_swapped
 
-_INTERVAL_Z = 1.96
+# 1.96 would do if the network were known. It was chosen on the same genes, which costs a little.
+_INTERVAL_Z = 2.05
 _RIVAL_Z = 2.3  # a reading is ruled out if the genes prefer the event by more than this
 _RIVALS_FOLLOWED = 4  # their own neighbours are tried too
 # A misfit, in units of `Triplets.tolerance`.
 # A network that is further off than this is no rival, without a test.
 _HOPELESS = 500
 _PRECISION = 0.1
+
+
+class NearNetwork(NamedTuple):
+    """One that the genes do not reject in favour of the estimate."""
+
+    network: SpeciesNetwork
+    interval: tuple[float, float] | None  # of the event's share in it, unless it is too poor a fit
 
 
 class EventCheck:
@@ -64,7 +73,7 @@ class EventCheck:
                 break
         return min(max(centre + math.copysign(distance, end - centre), 0.0), 1.0)
 
-    def rivals(self, interval: tuple[float, float]) -> list[SpeciesNetwork]:
+    def rivals(self, interval: tuple[float, float]) -> list[NearNetwork]:
         """The nearby networks that the genes do not reject, the closest first."""
         climber, event, window = self._climber, self._event, self._window
         is_added = climber.given is not None and event >= climber.given
@@ -83,9 +92,21 @@ class EventCheck:
             kept = sorted((test for test in tests if test[0] < _RIVAL_Z), key=lambda test: test[0])
             found += kept
             ring = [other for _, other in kept[:_RIVALS_FOLLOWED]]
-        may_be_major = interval[0] < 0.5 < interval[1]
-        swapped = [with_parents_swapped(self._network, event)] if may_be_major else []
-        return swapped + [other for _, other in sorted(found, key=lambda test: test[0])]
+        found.sort(key=lambda test: test[0])
+        rivals = [NearNetwork(other, self._moved(interval, other, z)) for z, other in found]
+        if interval[0] < 0.5 < interval[1]:
+            rivals.insert(0, NearNetwork(with_parents_swapped(self._network, event), None))
+        return rivals
+
+    def _moved(
+        self, interval: tuple[float, float], other: SpeciesNetwork, z: float
+    ) -> tuple[float, float] | None:
+        """The interval around another network's share. It shrinks as the genes like that less."""
+        if z >= _INTERVAL_Z:
+            return None
+        share, part = float(other.share[self._event]), math.sqrt(1 - (max(z, 0) / _INTERVAL_Z) ** 2)
+        low, high = (share + part * (limit - self._share) for limit in interval)
+        return max(low, 0.0), min(high, 1.0)
 
     def _with_share(self, network: SpeciesNetwork, share: float) -> SpeciesNetwork:
         held = network.copy()
