@@ -17,6 +17,7 @@ from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.jit import clock
 from dendropy_hybrid._plugins import find_inference_method
 from dendropy_hybrid._plugins.builtin import Native
+from dendropy_hybrid._prepare import Study
 from dendropy_hybrid._solvers.coalescent import estimate_network
 from dendropy_hybrid._support.errors import HybridError
 
@@ -43,6 +44,17 @@ def check_size(trees: int, taxa: int, roughly: str = "") -> None:
             f"{roughly}{trees:,} trees on {taxa:,} taxa are too many for `infer`: with so many "
             f"taxa the limit is {most:,} trees. Choose some with --pick, or fewer taxa with "
             "--keep-taxa"
+        )
+
+
+def _check_copies(study: Study) -> None:
+    """With copies the table has up to twice the taxa, and two columns or more for each tree."""
+    trees, taxa = len(study.trees), len(study.labels)
+    most = MOST_TREES_TIMES_PAIRS // (4 * taxa * taxa)
+    if trees > most and any(len(np.unique(t.taxon)) <= t.leaf_count for t in study.trees):
+        raise HybridError(
+            f"{trees:,} trees on {taxa:,} species with several individuals are too many for "
+            f"`infer`: the limit is {most:,} trees. Use --duplicates one, or --pick"
         )
 
 
@@ -73,6 +85,7 @@ def infer(
     """``say`` is told what the search is doing."""
     begin = clock()
     study = prepared_study(genes, settings.study.preparation, budget, keep_copies=True)
+    _check_copies(study)
     if len(study.labels) < 3:
         raise HybridError(
             f"`infer` needs three taxa or more, but the trees have only"

@@ -16,7 +16,7 @@ from dendropy_hybrid._cli.network_files import (
     write_each,
 )
 from dendropy_hybrid._cli.preparation import show_warnings
-from dendropy_hybrid._cli.terminal import Exit, progress, show, show_json
+from dendropy_hybrid._cli.terminal import Exit, progress, show, show_json, show_report
 from dendropy_hybrid._support.output import check_outputs
 
 _STYLE = "rich"
@@ -90,8 +90,10 @@ def infer(
         show_warnings(result.warnings)
         if as_json:
             show_json(result.as_dict())
+        elif bare:
+            show(result.network._styled(style))
         else:
-            show(result.network._styled(style) if bare else infer_report.report(result))
+            show_report(infer_report.report(result))
     finally:  # the files are wanted even if nobody reads standard output to its end
         write_each(
             (output, lambda path: result.network.write(path, style=style_of(path, style, _STYLE))),

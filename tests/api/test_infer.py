@@ -380,6 +380,13 @@ def test_too_large_a_study_is_refused_before_it_is_all_read():
         dh.infer_network(endless())
 
 
+def test_individuals_lower_the_limit_on_trees(monkeypatch):
+    monkeypatch.setattr(infer_pipeline, "MOST_TREES_TIMES_PAIRS", 100)
+    assert dh.infer_network(["((a,b),c);"] * 5).taxa == 3
+    with pytest.raises(dh.HybridError, match=r"limit is 2 trees.+Use --duplicates one"):
+        dh.infer_network(["((a,b),(c,a));"] * 5)
+
+
 def test_a_deep_ladder_needs_no_recursion_and_pickles():
     ladder = "(" * 299 + "t0," + "),".join(f"t{i}" for i in range(1, 300)) + ");"
     result = dh.infer_network([ladder] * 3, max_reticulations=0)

@@ -35,7 +35,7 @@ def only_built_ins(monkeypatch):
 def spend(monkeypatch):
     """Stops the clock of every budget. It moves only by the seconds given to this function."""
     spent = []
-    monkeypatch.setattr("dendropy_hybrid._core.budget.clock", lambda: sum(spent))
+    monkeypatch.setattr("dendropy_hybrid._core.kernels.clock.Clock.__call__", lambda _: sum(spent))
     return spent.append
 
 

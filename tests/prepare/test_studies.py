@@ -222,7 +222,7 @@ def test_each_step_is_told_once(cli, tmp_path):
     given = "network", tmp_path / "genes", "--outgroup", "o", "--min-support", 50
     result = json.loads(cli(*given, "--json").stdout)
     lines = preparation_lines(result["trees"], result["preparation"])
-    assert lines == [
+    assert [line.replace("\n    ", " ") for line in lines] == [
         "  each: contracted 0 to 2 edges with support below 50",
         "  990 trees (1, 2, 3 and 987 more): rooted by the outgroup o",
         "  10 trees (991, 992, 993 and 7 more): rooted by the other trees, for lack of the "

@@ -65,6 +65,9 @@ class EventSearch:
             if self.network.misfit < before - _NEW_GROUND * self._whole.tolerance:
                 self._add_events()
         self._finish()
+        if self._room(self.network) < 0:  # a faint event has just grown past the least share
+            self.network = self._fitter.fit(self.network, self._whole)
+            self._drop_weak_events()
 
     def faint(self, network: SpeciesNetwork) -> list[bool]:
         """Events that the user gave, or whose number the user set, are never faint."""
@@ -82,7 +85,12 @@ class EventSearch:
         request = self._request
         if request.exactly is not None:
             return network.events >= request.exactly
-        return network.events >= MOST_EVENTS or self.faint(network).count(False) == request.most
+        return network.events >= MOST_EVENTS or self._room(network) <= 0
+
+    def _room(self, network: SpeciesNetwork) -> float:
+        """For further events that are not faint."""
+        most = math.inf if self._request.most is None else self._request.most
+        return most - self.faint(network).count(False)
 
     def _add_events(self) -> None:
         network, weak, is_forced = self.network, 0.0, self._request.exactly is not None
@@ -157,8 +165,7 @@ class EventSearch:
             self._polish(self._climber)
 
     def _is_fine(self, least_z: float) -> bool:
-        count, most = self.faint(self.network).count(False), self._request.most
-        return self._judge.p(least_z) <= self._request.alpha and (most is None or count <= most)
+        return self._judge.p(least_z) <= self._request.alpha and self._room(self.network) >= 0
 
     def _test(self, climber: Climber, event: int) -> tuple[float, SpeciesNetwork] | None:
         """The evidence for an event, and the network without it."""
@@ -169,7 +176,7 @@ class EventSearch:
         z = self._judge.evidence(window, network, lacking)
         lacking = climber.in_whole(lacking, window)
         if window is not self._whole and self._judge.p(z) > self._request.alpha:
-            # An event that moved to take its place may be missed outside the window.
+            # Another event may have left its own place, outside the window, to stand in for it.
             z = self._judge.evidence(self._whole, self.network, lacking)
         return z, lacking
 
@@ -192,10 +199,8 @@ class EventSearch:
             if event >= self._first:
                 network, window = climber.in_window(self.network, event)
                 near = climber.unseen(climber.around([event], 2)(network), set())
-                limit, hidden = (
-                    network.misfit + _TIE * window.tolerance,
-                    _events_without_taxa(network),
-                )
+                limit = network.misfit + _TIE * window.tolerance
+                hidden = _events_without_taxa(network)
                 fitted = self._fitter.fit_all(list(near.values()), window, limit)
                 tied = [climber.major_first(one) for one in fitted if one.misfit < limit]
                 if plainer := [one for one in tied if len(_events_without_taxa(one)) < len(hidden)]:

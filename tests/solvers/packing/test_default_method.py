@@ -207,7 +207,7 @@ def test_two_threads_give_the_forest_that_one_gives(taxa, contract, monkeypatch)
 
     trees = simulate(taxa, None, contract, seed=6 if contract[0] else 1)
     with_two = acyclic_forest(*trees, Budget(), 100)
-    monkeypatch.setattr(branching, "ThreadPoolExecutor", OneThread)
+    monkeypatch.setattr(branching, "thread_pool", OneThread)
     with_one = acyclic_forest(*trees, Budget(), 100)
     assert batches
     assert with_one.component.tolist() == with_two.component.tolist()
