@@ -164,8 +164,9 @@ def of_the_fit(estimate: Estimate, found: Findings, request: Request) -> Iterato
         )
     misfits = estimate.misfits
     if misfits.unexplained:
+        extent = "much" if misfits.unexplained > misfits.tested / 100 else "something"
         yield (
-            f"the network leaves much unexplained: for {misfits.unexplained:,} of the "
+            f"the network leaves {extent} unexplained: for {misfits.unexplained:,} of the "
             f"{misfits.tested:,} triplets of taxa checked, it is off by {LARGE_GAP:.0%} of the "
             f"genes or more, most of all for {', '.join(found.misfits[0].taxa)}. It may lack "
             "events, or the trees may be biased, wrongly rooted or paralogous"
