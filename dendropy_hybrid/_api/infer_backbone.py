@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dendropy_hybrid._api.many_plugin import plugin_network
+from dendropy_hybrid._api.many_plugin import on_study_taxa, plugin_network
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import ints
 from dendropy_hybrid._network.graph import Graph, pruned, remaining_tags
@@ -12,7 +12,7 @@ from dendropy_hybrid._network.measures import Measures
 from dendropy_hybrid._network.reading import Reading
 from dendropy_hybrid._plugins.foreign import wrong_answer
 from dendropy_hybrid._plugins.registry import Offer
-from dendropy_hybrid._prepare import Study, match_labels
+from dendropy_hybrid._prepare import Study
 from dendropy_hybrid._solvers.coalescent.given import GivenNetwork
 from dendropy_hybrid._solvers.coalescent.search import MOST_EVENTS, Request
 from dendropy_hybrid._support.errors import HybridError
@@ -23,8 +23,7 @@ def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNet
     """Taxa that no gene tree has are cut off, with a warning."""
     network, where, measures = reading.network, reading.where, reading.network._measures
     study.warnings += reading.warnings
-    places = match_labels(study.labels, network.taxa)
-    graph = network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon])
+    graph, foreign = on_study_taxa(network, study)
     if study.outgroup and set(_lacking(graph, study)) == {study.labels[t] for t in study.outgroup}:
         graph, measures = _with_outgroup(graph, study.outgroup), Measures()
     if lacking := _lacking(graph, study):
@@ -34,7 +33,7 @@ def users_backbone(reading: Reading, study: Study, request: Request) -> GivenNet
         )
     if np.count_nonzero(graph.taxon >= 0) > len(study.labels):
         raise HybridError(f"{where}: the backbone has a taxon twice; give each species one leaf")
-    if foreign := [name for name, place in zip(network.taxa, places, strict=True) if place < 0]:
+    if foreign:
         study.warnings.append(
             f"{where}: left out {counted(len(foreign), 'taxon', 'taxa')} of the backbone that no "
             f"gene tree has: {listed(foreign)}"

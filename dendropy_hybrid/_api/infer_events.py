@@ -9,7 +9,7 @@ import numpy as np
 
 from dendropy_hybrid._core.tree import Ints, ints
 from dendropy_hybrid._network import InferredEvent, Misfit, Network, Rival, Step
-from dendropy_hybrid._network.graph import Graph, arrangement
+from dendropy_hybrid._network.graph import Graph, arrangement, remaining_tags
 from dendropy_hybrid._network.groups import EventGroups, event_groups
 from dendropy_hybrid._network.measures import Measures, without_events
 from dendropy_hybrid._network.taxa import Taxa
@@ -94,7 +94,7 @@ def _with_those_that_lead_to_faint(estimate: Estimate) -> list[bool]:
     """An event with nothing beneath it but faint ones goes when they go."""
     faint = np.array(estimate.faint, bool)
     graph, _ = _graph(estimate.network, range(len(faint)))
-    left = set(without_events(graph, Measures(), faint)[0].tag.tolist())
+    left = set(remaining_tags(graph, faint).tolist())
     return [number not in left for number in range(1, len(faint) + 1)]
 
 

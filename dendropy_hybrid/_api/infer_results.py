@@ -80,12 +80,9 @@ class Inference:
     @cached_property
     def backbone(self) -> dendropy.Tree:
         """The species tree: it takes the major parent everywhere."""
-        return self._backbone().as_dendropy_tree()
-
-    def _backbone(self) -> Network:
         network, dropped = self.network, np.ones(self.reticulations, bool)
         graph, measures = without_events(network._graph, network._measures, dropped)
-        return Network(graph, network._taxa, measures=measures)
+        return Network(graph, network._taxa, measures=measures).as_dendropy_tree()
 
     def draw(self, ax: Axes | None = None, *, fold: bool | None = None) -> Figure:
         """The network with its lengths and shares, and the fit of the ``steps`` beside it."""

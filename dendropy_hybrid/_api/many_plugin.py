@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._core.tree import ints
-from dendropy_hybrid._network import read_network
+from dendropy_hybrid._network import Network, read_network
 from dendropy_hybrid._network.graph import Graph
 from dendropy_hybrid._network.verify.verdict import Question, verdicts
 from dendropy_hybrid._plugins.foreign import ask_for_network, wrong_answer
@@ -28,10 +28,17 @@ def plugin_network(offer: Offer, study: Study, budget: Budget) -> Graph | None:
         network = read_network(text)
     except HybridError as error:
         raise wrong_answer(offer, error) from None
-    places = match_labels(study.labels, network.taxa)
-    if foreign := [name for name, place in zip(network.taxa, places, strict=True) if place < 0]:
+    graph, foreign = on_study_taxa(network, study)
+    if foreign:
         raise wrong_answer(offer, f"no tree has {listed(foreign)}")
-    return network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon])
+    return graph
+
+
+def on_study_taxa(network: Network, study: Study) -> tuple[Graph, list[str]]:
+    """Its graph with the study's numbers, and the names that the study lacks, which get -1."""
+    places = match_labels(study.labels, network.taxa)
+    foreign = [name for name, place in zip(network.taxa, places, strict=True) if place < 0]
+    return network._graph._replace(taxon=ints([*places, -1])[network._graph.taxon]), foreign
 
 
 def displaying_parents(offer: Offer, graph: Graph, study: Study, budget: Budget) -> list[list[int]]:

@@ -8,10 +8,10 @@ from dendropy_hybrid._cli.preparation import preparation_lines
 from dendropy_hybrid._cli.terminal import names_line, wrapped
 from dendropy_hybrid._network import InferredEvent, Misfit, Rival
 from dendropy_hybrid._network.wording import (
-    SMALLEST_P,
     doubts,
     only_swaps_parents,
-    p_value,
+    own_taxa_first,
+    p_clause,
     percent,
 )
 from dendropy_hybrid._support.words import plain_count
@@ -82,16 +82,14 @@ def _event(event: InferredEvent, result: Inference) -> list[str]:
     lines = [names_line(start, event.clade, most=_TAXA_SHOWN)]
     if not event.clade:
         lines = [wrapped(f"{start}a lineage that lives on only in other hybrids", indent)]
-    both = set(event.major_sister).intersection(event.minor_sister)
-    for share, taxa in (
-        (1 - event.inheritance, event.major_sister),
-        (event.inheritance, event.minor_sister),
+    for share, sister in (
+        (1 - event.inheritance, own_taxa_first(event.major_sister, event.minor_sister)),
+        (event.inheritance, own_taxa_first(event.minor_sister, event.major_sister)),
     ):
-        sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
         lead = f"{indent}{'' if is_untestable else f'{percent(share):>3} '}from a sister of "
-        opening, closing = "()" if len(taxa) > 1 else ("", "")
+        opening, closing = "()" if len(sister) > 1 else ("", "")
         lines.append(names_line(lead + opening, sister, most=_TAXA_SHOWN, end=closing))
-    notes = [f"The second share's 95% interval is {_interval(event)}, and {_p(event)}."]
+    notes = [f"The second share's 95% interval is {_interval(event)}, and {p_clause(event.p)}."]
     if is_untestable:
         notes = ["These genes cannot test it."]
     elif event.p > result._options["alpha"]:
@@ -109,10 +107,6 @@ def _event(event: InferredEvent, result: Inference) -> list[str]:
 
 def _interval(event: InferredEvent) -> str:
     return f"{event.interval[0]:.0%} to {event.interval[1]:.0%}"
-
-
-def _p(event: InferredEvent) -> str:
-    return f"p {'' if event.p < SMALLEST_P else '= '}{p_value(event.p)}"
 
 
 def _reading(reading: InferredEvent | Rival, in_full: bool = False) -> str:
@@ -137,10 +131,10 @@ def _faint(result: Inference) -> list[str]:
         )
     ]
     for event in result.faint[:_FAINT_SHOWN]:
-        numbers = f"{percent(event.inheritance)} from the second ({_interval(event)}), {_p(event)}"
+        share = f"{percent(event.inheritance)} from the second ({_interval(event)})"
         lines += [
             wrapped(f"  {event.reticulation}  {_reading(event)}", "      "),
-            f"      {numbers}",
+            f"      {share}, {p_clause(event.p)}",
         ]
     if len(result.faint) > _FAINT_SHOWN:
         lines.append(f"  and {len(result.faint) - _FAINT_SHOWN} more; --events FILE lists all")

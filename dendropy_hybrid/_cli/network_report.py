@@ -12,6 +12,7 @@ from dendropy_hybrid._cli.terminal import names_line, wrapped
 from dendropy_hybrid._core.budget import Budget
 from dendropy_hybrid._network import Network, NetworkEvent, iter_support_events
 from dendropy_hybrid._network.groups import event_groups
+from dendropy_hybrid._network.wording import own_taxa_first
 from dendropy_hybrid._support.words import plain_count
 
 INCOMPLETE = "So this network does not display all the trees."
@@ -85,12 +86,10 @@ def _event(event: NetworkEvent, tree_names: list[str], start: str) -> list[str]:
     if not event.clade:
         return [names_line(f"{start}(no taxon of its own; parent to ", event.leads_to, end=")")]
     lines, indent = [names_line(start, event.clade, most=_TAXA_SHOWN)], " " * (len(start) + 2)
-    both = set(event.major_sister).intersection(event.minor_sister)
-    for kind, trees, taxa in (
-        ("minor", event.trees_for, event.minor_sister),
-        ("major", event.trees_against, event.major_sister),
+    for kind, trees, sister in (
+        ("minor", event.trees_for, own_taxa_first(event.minor_sister, event.major_sister)),
+        ("major", event.trees_against, own_taxa_first(event.major_sister, event.minor_sister)),
     ):
-        sister = sorted(taxa, key=both.__contains__)  # what tells them apart comes first
         names = [tree_names[position - 1] for position in trees[:_TREES_SHOWN]]
         count = f"{indent}  in {plain_count(len(trees), 'tree')}"
         lines += [

@@ -1,6 +1,8 @@
-"""Estimates as figures and the page word them."""
+"""Events and estimates as the reports, the figures and the page word them."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 from dendropy_hybrid._network.estimates import InferredEvent, Rival
 
@@ -20,6 +22,15 @@ def percent_range(interval: tuple[float, float]) -> str:
 
 def p_value(p: float) -> str:
     return f"< {SMALLEST_P}" if p < SMALLEST_P else f"{p:.2g}"
+
+
+def p_clause(p: float) -> str:
+    return f"p {'' if p < SMALLEST_P else '= '}{p_value(p)}"
+
+
+def own_taxa_first(sister: Sequence[str], other_sister: Sequence[str]) -> list[str]:
+    """Where one sister holds the other, a list that is cut short must still tell them apart."""
+    return sorted(sister, key=set(other_sister).__contains__)
 
 
 def only_swaps_parents(event: InferredEvent, rival: Rival) -> bool:

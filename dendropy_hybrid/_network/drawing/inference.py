@@ -15,7 +15,7 @@ from dendropy_hybrid._network.drawing.sheet import Sheet
 from dendropy_hybrid._network.estimates import InferredEvent, Step
 from dendropy_hybrid._network.palette import INK, support_colour
 from dendropy_hybrid._network.parts import Parts
-from dendropy_hybrid._network.wording import LONGEST_DRAWN, doubts, p_value, percent, percent_range
+from dendropy_hybrid._network.wording import LONGEST_DRAWN, doubts, p_clause, percent, percent_range
 
 # Lengths in points.
 PLOT_WIDTH, PLOT_HEIGHT = 88.0, 72.0
@@ -43,10 +43,9 @@ def draw(
 
 
 def _entry(event: InferredEvent) -> Entry:
-    p = p_value(event.p)
     text = (
         f"{event.reticulation}: {percent(event.inheritance)} (95% interval "
-        f"{percent_range(event.interval)}), p {p if p.startswith('<') else f'= {p}'}"
+        f"{percent_range(event.interval)}), {p_clause(event.p)}"
     )
     return Entry(f"{text}. {doubts(event)}" if event.rivals else text, begins_line=True)
 

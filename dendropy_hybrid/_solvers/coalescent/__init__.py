@@ -7,6 +7,7 @@ It maximises the pseudo-likelihood of rooted triplets (Yu and Nakhleh 2015, BMC 
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -153,18 +154,19 @@ def _fitted_backbone(
     one_side = np.zeros(tree.taxa, bool)
     one_side[clades.taxa(clades.children[clades.preorder[0]][0])] = True
     edge, wrong = root_edge(given, one_side)
-    written, moved = (
-        fitter.fit(species_network(given, TreeBuilder(judge.genes), at), whole)
-        for at in (None, edge)
-    )
+
+    @functools.cache
+    def rooted_on(at: int | None) -> SpeciesNetwork:
+        return fitter.fit(species_network(given, TreeBuilder(judge.genes), at), whole)
+
     root = len(given.parent) - 1
     is_rooted = np.count_nonzero(given.parent == root) == 2
     moves = not (is_rooted and given.parent[edge] == root)
     is_evident = (climber.side == 2).any() and not wrong  # the trees' outgroup is a clade in it
     if moves and is_rooted and not has_outgroup and not is_evident:
-        chances = fitter.chances(moved, whole), fitter.chances(written, whole)
+        chances = fitter.chances(rooted_on(edge), whole), fitter.chances(rooted_on(None), whole)
         moves = judge.preference(whole, *chances) > _CLEARLY_BETTER
-    start = climber.major_first(moved if moves else written)
+    start = climber.major_first(rooted_on(edge if moves else None))
     if not climber.unseen([start], set()):  # it joins the two sides of the genes' root
         climber.side = np.ones_like(climber.side)
     return start, moves and is_rooted, wrong

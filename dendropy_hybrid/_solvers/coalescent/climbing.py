@@ -121,23 +121,20 @@ class Climber:
                 return network
             network = self.major_first(best)
 
-    def around(self, events: Iterable[int], radius: int = 1) -> Neighbours:
-        """The moves of these events, and the swaps of short edges along their cycles."""
-        events = list(events)
+    def around(self, event: int, radius: int = 1) -> Neighbours:
+        """The moves of the event, and the swaps of short edges along its cycle."""
 
         def neighbours(network: SpeciesNetwork) -> Iterator[SpeciesNetwork]:
-            for event in events:
-                yield from event_moves(network, event, radius, self.given is not None)
+            yield from event_moves(network, event, radius, self.given is not None)
             if self.given is None:
-                near = set().union(*(cycle(network, event) for event in events))
-                yield from swaps(network, edges_around(network, near))
+                yield from swaps(network, edges_around(network, cycle(network, event)))
 
         return neighbours
 
     def place_event(self, network: SpeciesNetwork, event: int, radius: int = 1) -> SpeciesNetwork:
         """Climb in the event's window, and keep the result if the whole study agrees."""
         start, window = self.in_window(network, event)
-        found = self.climb(start, window, self.around([event], radius))
+        found = self.climb(start, window, self.around(event, radius))
         return network if found is start else best_of([network, self.in_whole(found, window)])
 
     def resolve_short_edges(self, network: SpeciesNetwork) -> SpeciesNetwork:

@@ -68,7 +68,7 @@ def _best_in_windows(
         found, window = climber.in_window(candidate, event)
         found = climber.major_first(found)
         if climbs:
-            found = climber.climb(found, window, climber.around([event]))
+            found = climber.climb(found, window, climber.around(event))
         return found.misfit - fitter.fit(network, window).misfit, found
 
     fitted = fitter.workers.map(lambda candidate: tried(candidate, False), candidates)

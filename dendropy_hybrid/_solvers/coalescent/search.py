@@ -198,7 +198,7 @@ class EventSearch:
         for event in _events_without_taxa(self.network):
             if event >= self._first:
                 network, window = climber.in_window(self.network, event)
-                near = climber.unseen(climber.around([event], 2)(network), set())
+                near = climber.unseen(climber.around(event, 2)(network), set())
                 limit = network.misfit + _TIE * window.tolerance
                 hidden = _events_without_taxa(network)
                 fitted = self._fitter.fit_all(list(near.values()), window, limit)
